@@ -40,6 +40,9 @@ test('wiremock-captain adds stubs and reads the journal', async () => {
     { request: { body: '{"sku":"tea"}', headers: { 'X-Trace': 't' } }, wasMatched: true, stubMapping: { id } },
   ])
   expect(await mock.getUnmatchedRequests()).toMatchObject([{ url: '/nothing' }])
+  expect((await mock.getAllRequests())[0].subEvents).toMatchObject([
+    { type: 'REQUEST_NOT_MATCHED', data: { report: expect.stringContaining('/nothing') } },
+  ])
   await mock.clearAll()
   expect([await mock.getAllMappings(), await mock.getAllRequests()]).toEqual([[], []])
   expect(server.folder.read('mappings/tea.json')).toContain('from the file')
@@ -90,8 +93,9 @@ test('the journal shows the headers of each request as they were spelled and rep
     { 'X-One': ['g', 'h'] },
   ]
   for (const headers of sent) await server.ask('/tea', { headers })
+  await server.ask('/tea', { headers: { 'user-agent': 'kettle' } })
   const { requests } = (await server.admin('POST /requests/find', {})).json
-  expect(requests.map(({ headers }) => headers)).toMatchObject(sent)
+  expect(requests.map(({ headers }) => headers)).toMatchObject([...sent, { 'User-Agent': 'kettle' }])
 })
 
 test('a mistake gets 422 with its place, and an import with one adds nothing', async () => {

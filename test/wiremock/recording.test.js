@@ -99,6 +99,6 @@ test('--record-mappings writes each request once, and names a body file by what 
       .readdirSync(folder.at(name))
       .map((file) => file.replace(/-[\da-f]{8}\./, '.'))
       .sort()
-  await expect.poll(() => names('mappings')).toEqual(['mapping-shop-cup.json', 'mapping-shop-cup.png.json'])
+  expect(names('mappings')).toEqual(['mapping-shop-cup.json', 'mapping-shop-cup.png.json'])
   expect(names('__files')).toEqual(['body-shop-cup.png.png', 'body-shop-cup.xml'])
 })

@@ -122,12 +122,19 @@ describe('templates', () => {
       '1POSTPOST 2POSTPOST ',
     ],
     ["{{#*inline 'row'}}<{{n}}>{{/inline}}{{> row n=1}}{{#if false}}{{unheard 1}}{{/if}}", '<1>'],
+    [`{{#each (jsonPath '[{"tags":["a","b"]}]' '$')}}{{tags}} {{this}}{{/each}}`, '["a","b"] {tags=["a","b"]}'],
+    [`{{jsonRemove '{"a":1,"b":null,"c":2}' '$.a'}}`, '{"c":2}'],
+    ["{{formData 'a=1&b=2&b=3' 'form'}}{{toJson form}}", '{\n  "a" : "1",\n  "b" : [ "2", "3" ]\n}'],
     ["{{systemValue key='PATH'}}", '[ERROR: Access to PATH is denied]'],
     ['{{request.constructor}}{{request.body.constructor.name}}{{parameters.__proto__}}{{request.query.q.map}}', ''],
   ])('%s', async (template, text) => expect((await render(template)).text).toBe(text))
 
-  test('a lookup without a name fails the answer', async () => {
-    expect((await render('{{lookup request.query request.query.none}}')).status).toBe(500)
+  test('a lookup without a name fails the answer, which names the place and the stub', async () => {
+    expect(await render('{{lookup request.query request.query.none}}')).toMatchObject({
+      status: 500,
+      text: expect.stringMatching(/^1:2: lookup/),
+      headers: { 'matched-stub-id': expect.any(String) },
+    })
   })
 
   test('an unknown helper is named in a warning, and fails the answer', async () => {
@@ -168,6 +175,9 @@ test('body files are templates, are served without a stub, and never come from o
   expect((await ask('/read/ada?name=none.txt')).status).toBe(500)
   expect((await ask('/read/ada?name=../secret.txt')).status).toBe(403)
   expect([(await ask('/shop/')).text, (await ask('/shop')).text]).toEqual(['<p>shop</p>', '<p>shop</p>'])
+  expect([(await ask('/')).status, (await ask('//')).status, (await ask('/note.txt/')).status]).toEqual([403, 500, 404])
+  await stub({ url: '/both' }, { jsonBody: [1], bodyFileName: 'note.txt' })
+  expect((await ask('/both')).text).toBe('[1]')
   expect((await ask('/stock/7')).headers['content-type']).toBe('application/json')
   expect((await admin('GET /files/..%2Fsecret.txt')).status).toBe(403)
   expect((await admin('PUT /files/..%2Fnew.txt', 1)).status).toBe(403)

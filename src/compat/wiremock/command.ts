@@ -2,6 +2,7 @@
 import type { IncomingMessage, ServerResponse } from 'node:http'
 import type { Socket } from 'node:net'
 import path from 'node:path'
+import { fileURLToPath } from 'node:url'
 import {
   Adapter,
   type Certificate,
@@ -101,7 +102,10 @@ async function openPorts(adapter: Adapter, flags: Flags): Promise<void> {
 async function keysFor(flags: Flags): Promise<Certificate | KeyStore> {
   const file = flags['https-keystore']
   if (file === undefined) return (await loadTls()).loadCertificate({})
-  return (await import('./keystore.ts')).readKeystore(path.resolve(file), flags)
+  return (await import('./keystore.ts')).readKeystore(
+    file.startsWith('file:') ? fileURLToPath(file) : path.resolve(file),
+    flags,
+  )
 }
 
 /** Node answers 400 to these, though WireMock takes them. By the code of its parser's error. */

@@ -23,3 +23,6 @@ export function within<T>(field: string | number, read: () => T): T {
     throw invalid
   }
 }
+
+/** A template that cannot be parsed or filled. Its message starts with the line and column. */
+export class TemplateError extends Error {}

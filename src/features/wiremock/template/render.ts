@@ -1,5 +1,6 @@
 // Turns a template's tree into functions that follow the rules of Handlebars for Java. Nothing is escaped.
 import { type Fields, getOwn, messageOf } from '../../../common/index.ts'
+import { TemplateError } from '../invalid.ts'
 import type { Block, Call, Expression, Path, Program, Statement } from './tree.ts'
 import { isFalsy, propertyOf, textOf } from './values.ts'
 
@@ -27,9 +28,6 @@ export interface HelperCall {
 
 export type Helper = (values: unknown[], call: HelperCall) => unknown
 export type Helpers = Record<string, Helper>
-
-/** Its message starts with the line and column. */
-export class TemplateError extends Error {}
 
 /** What one run of a template has defined so far. */
 interface Definitions {

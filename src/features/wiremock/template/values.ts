@@ -18,7 +18,13 @@ export function printedAs<T extends object>(value: T, print: () => string): T {
 export const hasOwnText = (value: unknown): boolean => typeof value === 'object' && value !== null && OWN_TEXT in value
 
 /** A list that prints as its first item, as a query parameter does. */
-export const firstOf = <T>(items: T[]): T[] => printedAs([...items], () => textOf(items[0]))
+export const firstOf = <T>(items: T[]): T[] => printedAs([...items], printFirst)
+
+function printFirst(this: unknown[]): string {
+  return textOf(this[0])
+}
+
+export const isFirstOf = (list: unknown[]): boolean => (list as Printable)[OWN_TEXT] === printFirst
 
 export class DateValue {
   readonly moment: Moment
@@ -80,7 +86,7 @@ export function textOf(value: unknown): string {
   if (value == null) return ''
   if (typeof value === 'number') return String(value)
   const print = (value as Printable)[OWN_TEXT]
-  if (print) return print()
+  if (print) return print.call(value)
   if (Array.isArray(value)) return `[${value.map((item) => (item == null ? 'null' : textOf(item))).join(', ')}]`
   if (isPlain(value) || value instanceof Map) {
     const pairs = entriesOf(value).map(([key, item]) => `${key}=${item == null ? 'null' : textOf(item)}`)

@@ -22,6 +22,10 @@ export const FAULTS: Record<NonNullable<ResponseDefinition['fault']>, Failure> =
 export const textBodyOf = ({ body, jsonBody }: ResponseDefinition): string | undefined =>
   body ?? (jsonBody === undefined ? undefined : stringifyExact(jsonBody))
 
+/** A body in the stub itself goes before its file. */
+export const bodyFileOf = ({ body, jsonBody, base64Body, bodyFileName }: ResponseDefinition): string | undefined =>
+  (body ?? jsonBody ?? base64Body) === undefined ? bodyFileName : undefined
+
 export function inlineBodyOf(response: ResponseDefinition): Uint8Array {
   const text = textBodyOf(response)
   return text === undefined ? fromBase64(response.base64Body ?? '') : Buffer.from(text)
@@ -67,8 +71,8 @@ export function withWrittenLength(answer: Answer, written: WrittenHeaders = {}):
     : answer
 }
 
-export const plainText = (status: number, text: string): Answer =>
-  answerOf(status, { 'Content-Type': 'text/plain;charset=UTF-8' }, toBytes(text))
+export const plainText = (status: number, text: string, headers?: WrittenHeaders): Answer =>
+  answerOf(status, { 'Content-Type': 'text/plain;charset=UTF-8', ...headers }, toBytes(text))
 
 /** This holds only where the length is sent. */
 const LEAST_GZIPPED_BYTES = 32

@@ -1,7 +1,9 @@
 import fs from 'node:fs'
 import path from 'node:path'
 import { MockyardError, show } from '../../../common/index.ts'
+import type { ResponseDefinition } from '../../../features/wiremock/index.ts'
 import { displayPath, isInside, safeJoin, statOf, withForwardSlashes, writeAtomic } from '../../files/index.ts'
+import { bodyFileOf } from './answer.ts'
 
 /** Every file below a folder, in the folder's own order. That order decides between stubs, so it is not sorted. */
 export function listFiles(folder: string, above: string[] = []): string[] {
@@ -40,7 +42,8 @@ export class BodyFiles {
   }
 
   /** The path of the response's body file, if it has a fixed one and that is not there. */
-  missingFor({ bodyFileName: name }: { bodyFileName?: string }): string | undefined {
+  missingFor(response: ResponseDefinition): string | undefined {
+    const name = bodyFileOf(response)
     const file = name === undefined || name.includes('{{') ? undefined : path.join(this.folder, name)
     return file && isInside(this.folder, file) && !statOf(file) ? file : undefined
   }

@@ -19,8 +19,9 @@ export function answerFromFiles(
 ): Answer | undefined {
   const { request } = context
   const named = request.method === 'GET' && !request.isUpgrade ? safeJoin(folder, ...request.segments) : undefined
-  if (!named) return undefined
+  if (!named || request.target === '//') return undefined
   const isFolder = named === folder || statOf(named)?.isDirectory() === true
+  if (!isFolder && request.path.endsWith('/')) return undefined
   const choices = isFolder ? INDEX_FILES.map((name) => safeJoin(folder, ...request.segments, name)) : [named]
   const file = choices.find((one) => one && statOf(one)?.isFile())
   if (!file && !(isFolder && ownsFolders)) return undefined

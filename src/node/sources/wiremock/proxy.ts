@@ -1,6 +1,6 @@
 // `proxyBaseUrl`. The whole answer is read before it is passed on, so the journal has it for snapshots.
 import { isMockyardError, mapValues, toList } from '../../../common/index.ts'
-import { type Answer, isStream, type ProxyRoute, type RequestContext } from '../../../core/index.ts'
+import { type Answer, type Entry, isStream, type ProxyRoute, type RequestContext } from '../../../core/index.ts'
 import type { ResponseDefinition } from '../../../features/wiremock/index.ts'
 import { collect, toBytes } from '../../../http/index.ts'
 import { headOf, plainText, withBody, withWrittenLength } from './answer.ts'
@@ -37,10 +37,18 @@ function routeOf(response: ResponseDefinition, { request }: RequestContext, opti
 /** Node gives names in lower case. Most servers sent them like this. */
 const capitalized = (name: string): string => name.replace(/\b[a-z]/g, (letter) => letter.toUpperCase())
 
+/** Never rejects. The client gets its answer only afterwards, so it can count on the files. */
+export type RecordAnswer = (entry: Entry, answer: Answer) => Promise<void>
+
+export interface ProxySettings {
+  readonly options: WiremockOptions
+  readonly recordAnswer: RecordAnswer | undefined
+}
+
 export async function askBackend(
   response: ResponseDefinition,
   context: RequestContext,
-  options: WiremockOptions,
+  { options, recordAnswer }: ProxySettings,
 ): Promise<Answer> {
   context.refuseForeignWrite()
   const route = routeOf(response, context, options)
@@ -60,6 +68,7 @@ export async function askBackend(
     )
     const headers = Object.fromEntries(kept.map(([name, value]) => [capitalized(name), value]))
     const passed = withBody(headOf(answer, [headers, response.headers]), body, options.chunked === 'always')
+    if (context.entry) await recordAnswer?.(context.entry, passed)
     return context.request.method === 'HEAD' ? withWrittenLength(passed, headers) : passed
   } catch (error) {
     if (!isMockyardError(error) || error.code !== 'BACKEND_DOWN') throw error

@@ -1,5 +1,13 @@
 // What a stub does with a request that it has matched.
-import { andThen, type Awaitable, getOwn, MockyardError, show } from '../../../common/index.ts'
+import {
+  andThen,
+  type Awaitable,
+  getOwn,
+  isMockyardError,
+  isPromise,
+  MockyardError,
+  show,
+} from '../../../common/index.ts'
 import type { WiremockExtensions } from '../../../control/index.ts'
 import type { Answer, Outcome, RequestContext } from '../../../core/index.ts'
 import {
@@ -7,24 +15,26 @@ import {
   readResponse,
   type ResponseDefinition,
   sampleDelay,
+  TemplateError,
   type WrittenHeaders,
 } from '../../../features/wiremock/index.ts'
 import { rounded } from '../../../json/index.ts'
 import { displayPath } from '../../files/index.ts'
 import {
+  bodyFileOf,
   dribbled,
   FAULTS,
   gzipped,
   headOf,
   inlineBodyOf,
   mayGzip,
+  plainText,
   textBodyOf,
   withBody,
   withWrittenLength,
 } from './answer.ts'
 import type { BodyFiles } from './body-files.ts'
-import type { WiremockOptions } from './options.ts'
-import { askBackend } from './proxy.ts'
+import { askBackend, type ProxySettings } from './proxy.ts'
 import type { GlobalSettings } from './scope-state.ts'
 import { detailOf, loggedRequest, sentRequestOf } from './sent.ts'
 import type { Stub } from './stub.ts'
@@ -33,8 +43,7 @@ import { queueWebhooks, type Webhook, webhooksOf } from './webhooks.ts'
 
 type Transformer = NonNullable<WiremockExtensions['transformers']>[string]
 
-export interface Surroundings {
-  readonly options: WiremockOptions
+export interface Surroundings extends ProxySettings {
   readonly files: BodyFiles
   readonly templating: Templating
 }
@@ -78,7 +87,7 @@ export class Responder {
     this.#webhooks = webhooksOf(stub.mapping)
     this.#mayReadBody =
       this.#templates.length + this.#transformers.length + this.#webhooks.length > 0 ||
-      (this.#isTemplated && response.bodyFileName !== undefined)
+      (this.#isTemplated && bodyFileOf(response) !== undefined)
     this.#hasFixedHead =
       this.#transformers.length === 0 &&
       this.#templates.every((text) => text === this.#text) &&
@@ -87,7 +96,7 @@ export class Responder {
       this.#hasFixedHead &&
       this.#templates.length > 0 &&
       this.#webhooks.length === 0 &&
-      (response.proxyBaseUrl ?? response.fault ?? response.bodyFileName) === undefined
+      (response.proxyBaseUrl ?? response.fault ?? bodyFileOf(response)) === undefined
   }
 
   respond(context: RequestContext, settings: GlobalSettings): Awaitable<Outcome> {
@@ -99,8 +108,25 @@ export class Responder {
       detail.mapping = this.#mapping
       detail.delay = delay
     }
-    const outcome = this.#answer(context)
+    const outcome = this.#answerOrFailure(context)
     return delay > 0 ? andThen(outcome, (made) => ({ ...made, effects: { delay } }) as Outcome) : outcome
+  }
+
+  #answerOrFailure(context: RequestContext): Awaitable<Outcome> {
+    try {
+      const outcome = this.#answer(context)
+      return isPromise(outcome) ? outcome.catch((error: unknown) => this.#failure(error, context)) : outcome
+    } catch (error) {
+      return this.#failure(error, context)
+    }
+  }
+
+  /** A stub that fails with 500 has still answered, so its scenario moves on. One that refuses the request has not. */
+  #failure(error: unknown, context: RequestContext): Answer {
+    if (isMockyardError(error) && error.status !== 500) throw error
+    if (!(error instanceof TemplateError)) return context.answerToError(error)
+    context.reportError(error)
+    return plainText(500, error.message, identityOf(this.#mapping))
   }
 
   #answer(context: RequestContext): Awaitable<Outcome> {
@@ -167,9 +193,9 @@ export class Responder {
   #send(response: ResponseDefinition, context: RequestContext): Awaitable<Outcome> {
     const { options } = this.#surroundings
     const finish = (answer: Answer): Answer => this.#finish(answer, response, context)
-    if (response.proxyBaseUrl !== undefined) return askBackend(response, context, options).then(finish)
+    if (response.proxyBaseUrl !== undefined) return askBackend(response, context, this.#surroundings).then(finish)
     if (response.fault) return FAULTS[response.fault]
-    if (response.bodyFileName !== undefined) {
+    if (bodyFileOf(response) !== undefined) {
       const isChunked = options.chunked === 'always' || options.chunked === 'body_file'
       return andThen(this.#fileBody(response, context), (body) => finish(this.#answerWith(response, body, isChunked)))
     }

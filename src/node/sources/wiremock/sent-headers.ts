@@ -21,7 +21,22 @@ export function headersAsSent(request: HttpRequest): HeadersAsSent {
   return lastNames.set(names.length, { names }).get(names.length)
 }
 
-export function headerPairs(headers: RequestHeaders, sent: HeadersAsSent): Pair[] {
+/** WireMock's server spells these names in its own way, and tests look them up in the journal by that spelling. */
+const COMMON_NAMES = new Map(
+  `Accept Accept-Charset Accept-Encoding Accept-Language Authorization Cache-Control Connection Content-Encoding
+  Content-Language Content-Length Content-Location Content-MD5 Content-Range Content-Type Cookie Date Expect Forwarded
+  From Host HTTP2-Settings If-Match If-Modified-Since If-None-Match If-Range If-Unmodified-Since Keep-Alive Link
+  Max-Forwards MIME-Version Origin Pragma Proxy-Authorization Proxy-Connection Range Referer TE Trailer
+  Transfer-Encoding Upgrade User-Agent Via Warning X-Forwarded-For X-Forwarded-Host X-Forwarded-Port X-Forwarded-Proto
+  X-Forwarded-Server`
+    .split(/\s+/)
+    .map((name) => [name.toLowerCase(), name]),
+)
+
+export const headerPairs = (headers: RequestHeaders, sent: HeadersAsSent): Pair[] =>
+  pairsAsSent(headers, sent).map(([name, value]) => [COMMON_NAMES.get(name.toLowerCase()) ?? name, value])
+
+function pairsAsSent(headers: RequestHeaders, sent: HeadersAsSent): Pair[] {
   if (!sent) return Object.entries(headers) as Pair[]
   if ('names' in sent) return sent.names.map((name) => [name, headers[name.toLowerCase()] ?? ''])
   return sent.raw.flatMap((name, at): Pair[] => (at % 2 === 0 ? [[name, sent.raw[at + 1]!]] : []))

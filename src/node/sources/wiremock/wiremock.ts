@@ -1,6 +1,6 @@
 // A WireMock root folder, served by an engine: its stubs as rules, its files, and its admin API.
 import { METHODS } from 'node:http'
-import { type Awaitable, getOwn, isMockyardError } from '../../../common/index.ts'
+import { type Awaitable, getOwn } from '../../../common/index.ts'
 import {
   type Answer,
   type Engine,
@@ -19,7 +19,7 @@ import { BodyFiles } from './body-files.ts'
 import { MappingFiles, type StubMaker } from './mapping-files.ts'
 import { answerFromFiles, describeMiss, nearestStubs } from './not-matched.ts'
 import type { WiremockOptions } from './options.ts'
-import { askBackend } from './proxy.ts'
+import { askBackend, type RecordAnswer } from './proxy.ts'
 import { Responder } from './responder.ts'
 import type { GlobalSettings, ScopeState } from './scope-state.ts'
 import { newDetail, sentRequestOf } from './sent.ts'
@@ -33,20 +33,6 @@ const KNOWN_METHODS = new Set([...METHODS, 'ANY', 'GET_OR_HEAD'])
 
 const isAdminPath = (path: string): boolean => path.startsWith('/__admin/') || path === '/__admin'
 
-/** A stub that fails with 500 has still moved its scenario on, whereas a rule that throws leaves its flow as it was. */
-async function respondInScenario(
-  responder: Responder,
-  context: RequestContext,
-  settings: GlobalSettings,
-): Promise<Outcome> {
-  try {
-    return await responder.respond(context, settings)
-  } catch (error) {
-    if (isMockyardError(error) && error.status !== 500) throw error
-    return context.answerToError(error)
-  }
-}
-
 export class Wiremock implements Source, Site, StubMaker {
   readonly engine: Engine
   readonly options: WiremockOptions
@@ -57,6 +43,7 @@ export class Wiremock implements Source, Site, StubMaker {
   readonly templating: Templating
   readonly paths: string[]
   readonly mustLoad: boolean | undefined
+  recordAnswer: RecordAnswer | undefined
   readonly #states = new Map<string, ScopeState>()
   readonly #defaultSettings: GlobalSettings
   #lastRank = 0
@@ -86,7 +73,8 @@ export class Wiremock implements Source, Site, StubMaker {
   async load(_changes: unknown, dependOn: (file: string) => void): Promise<void> {
     await this.mappingFiles.load(this.mustLoad && !this.#isLoaded)
     this.mappingFiles.missingBodyFiles.forEach((file) => dependOn(file))
-    if (!this.#isLoaded && this.options.recordMappings) (await import('./admin/recordings.ts')).recordEveryRequest(this)
+    if (!this.#isLoaded && this.options.recordMappings)
+      this.recordAnswer = (await import('./admin/recordings.ts')).recordEveryRequest(this)
     this.#isLoaded = true
   }
 
@@ -100,9 +88,7 @@ export class Wiremock implements Source, Site, StubMaker {
     webhooksOf(mapping)
     return new Stub(mapping, place, this.options, (stub, context) => {
       if (this.stubs.isHidden(stub, context.scopeName)) return pass
-      responder ??= new Responder(stub, this)
-      const settings = this.settingsOf(context.scopeName)
-      return stub.rule.flow ? respondInScenario(responder, context, settings) : responder.respond(context, settings)
+      return (responder ??= new Responder(stub, this)).respond(context, this.settingsOf(context.scopeName))
     })
   }
 
@@ -148,6 +134,7 @@ export class Wiremock implements Source, Site, StubMaker {
 
   /** WireMock's 404, which shows the closest stub. */
   async answerMiss(request: HttpRequest): Promise<Answer> {
+    if (request.target === '//') return plainText(500, 'WireMock takes "//" for the start of an address, and fails.')
     const { scopes, store } = this.engine
     const scope = scopes.open(scopeNameOf(request))
     await request.requireBody()
@@ -176,6 +163,6 @@ export class Wiremock implements Source, Site, StubMaker {
     if (!origin) return undefined
     const response = { status: 200, proxyBaseUrl: origin }
     context.entry!.detail = { ...newDetail(context.request), response }
-    return askBackend(response, context, this.options)
+    return askBackend(response, context, this)
   }
 }

@@ -11,7 +11,7 @@ import {
   withDoubles,
 } from '../../json-path/index.ts'
 import type { HelperCall, Helpers } from '../render.ts'
-import { entriesOf, isPlain, numberOf, printedAs, textOf } from '../values.ts'
+import { entriesOf, isFirstOf, isPlain, numberOf, printedAs, textOf } from '../values.ts'
 import { mistake } from './common.ts'
 
 /** A template may build its paths from the request, so there is no end to them. */
@@ -33,9 +33,15 @@ function tryParsePath(expression: string): JsonPath | undefined {
 
 /** A template's value as JSON data. */
 export function toData(value: unknown): unknown {
-  if (Array.isArray(value)) return value.map(toData)
+  if (Array.isArray(value)) return isFirstOf(value) && value.length === 1 ? toData(value[0]) : value.map(toData)
   if (!isPlain(value) && !(value instanceof Map)) return isObject(value) ? textOf(value) : value
   return Object.fromEntries(entriesOf(value).map(([key, item]) => [key, toData(item)]))
+}
+
+/** Every list in what a path has found prints as JSON, also when a loop comes to it. */
+function withJsonLists<T extends object>(found: T): T {
+  for (const item of Object.values(found)) if (isContainer(item)) withJsonLists(item)
+  return Array.isArray(found) ? printedAs(found, () => printFound(found)) : found
 }
 
 function jsonPath([input, expression]: unknown[], { hash }: HelperCall): unknown {
@@ -46,7 +52,7 @@ function jsonPath([input, expression]: unknown[], { hash }: HelperCall): unknown
   const path = tryParsePath(textOf(expression))
   if (!path) return mistake(`${textOf(expression)} is not a valid JSONPath expression`)
   const found = withDoubles(readJsonPath(path, document, true))
-  return isContainer(found) ? printedAs(found, () => printFound(found)) : (found ?? hash.default ?? '')
+  return isContainer(found) ? printedAs(withJsonLists(found), () => printFound(found)) : (found ?? hash.default ?? '')
 }
 
 function parseJson(values: unknown[], call: HelperCall): unknown {
@@ -116,13 +122,14 @@ function jsonRemove([text, ...rest]: unknown[]): string {
   const [document, path] = [tryReadJson(text), tryParsePath(expression)]
   if (document === undefined) return mistake(`Input JSON string is not valid JSON ('${text}')`)
   if (!path) return mistake(`JSONPath parameter is not a valid JSONPath expression ('${expression}')`)
+  if (readJsonPath(path, document, true) === undefined) return text
   // From the end, so that removing an item does not move those still to be removed.
   for (const { parent, key } of findAll(path, document).reverse()) {
     if (!parent) return mistake(`Delete operation cannot be applied to JSONPath expression ('${expression}')`)
     if (Array.isArray(parent)) parent.splice(key as number, 1)
     else delete parent[key!]
   }
-  return stringifyExact(document)
+  return stringifyExact(withoutNullFields(document))
 }
 
 function jsonArrayAdd([text, second]: unknown[], call: HelperCall): string {
@@ -143,7 +150,7 @@ function jsonArrayAdd([text, second]: unknown[], call: HelperCall): string {
   if (most < 0) return mistake('maxItems option integer must be positive')
   list.push(...(flatten && Array.isArray(item) ? item : [item]))
   list.splice(0, list.length - most)
-  return stringifyExact(document)
+  return stringifyExact(withoutNullFields(document))
 }
 
 export const JSON_HELPERS: Helpers = {

@@ -4,7 +4,7 @@ import { type SentRequest, tryReadJson, type WrittenHeaders } from '../../../../
 import { parseQuery } from '../../../../http/index.ts'
 import { decodeAnswer, type Exchange } from '../../../recording/index.ts'
 import { sentRequestIn } from '../sent.ts'
-import { keptBodyOf, plainHeadersOf } from './serve-event.ts'
+import { type Answered, keptBodyOf, plainHeadersOf } from './serve-event.ts'
 
 /** What a stub is made from. */
 export interface Recorded {
@@ -17,10 +17,11 @@ export interface Recorded {
 }
 
 /** Rejects with the reason if the entry makes no stub. */
-export async function exchangeIn(entry: Entry): Promise<Exchange> {
-  const { method, target, headers, answer, answerCopy } = entry
+export async function exchangeIn(entry: Entry, answered: Answered): Promise<Exchange> {
+  const { method, target, headers } = entry
+  const { answer, answerCopy } = answered
   const { path, text, baseUrl } = sentRequestIn(entry)
-  const kept = Buffer.from(keptBodyOf(entry))
+  const kept = Buffer.from(keptBodyOf(answered))
   if (entry.isTruncated || kept.length < (answerCopy?.size ?? 0))
     throw new Error('the journal has only its start. Raise the option journal.bodyBytes')
   const query = parseQuery(target.slice(path.length))
@@ -31,10 +32,14 @@ export async function exchangeIn(entry: Entry): Promise<Exchange> {
   }
 }
 
-export const recordedFrom = (entry: Entry, { answer: { status, headers, body } }: Exchange): Recorded => ({
+export const recordedFrom = (
+  entry: Entry,
+  answered: Answered,
+  { answer: { status, headers, body } }: Exchange,
+): Recorded => ({
   request: sentRequestIn(entry),
   status,
   type: String(headers['content-type'] ?? ''),
-  headers: plainHeadersOf(entry),
+  headers: plainHeadersOf(answered),
   body,
 })

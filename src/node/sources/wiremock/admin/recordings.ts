@@ -1,5 +1,6 @@
 // Recording is a stub that proxies everything, and a snapshot of what the journal then holds.
 import { randomUUID } from 'node:crypto'
+import fs from 'node:fs'
 import path from 'node:path'
 import { isDeepStrictEqual } from 'node:util'
 import { messageOf, MockyardError } from '../../../../common/index.ts'
@@ -7,12 +8,14 @@ import { type Answer, type Entry, toProblem } from '../../../../core/index.ts'
 import { loadLibrariesFor, type Mapping, read, readMapping, within } from '../../../../features/wiremock/index.ts'
 import { Secrets } from '../../../recording/index.ts'
 import { fileNameOf } from '../mapping-files.ts'
+import type { RecordAnswer } from '../proxy.ts'
 import { uuidOf } from '../sent.ts'
 import type { Site } from '../site.ts'
 import { type AdminCall, adminError, json, type Routes } from './call.ts'
 import { exchangeIn, recordedFrom } from './exchange.ts'
 import { compileStub, putStub, removeStubs } from './mappings.ts'
 import { entriesOf, requestTest } from './requests.ts'
+import type { Answered } from './serve-event.ts'
 import { extractBody, isOverThreshold, mappingFor, readRecordSpec, type RecordSpec, settleRepeats } from './snapshot.ts'
 
 type Caller = Pick<AdminCall, 'site' | 'scope'>
@@ -29,13 +32,19 @@ function filterOf(caller: Caller, { filters = {} }: RecordSpec): (entry: Entry) 
 }
 
 /** WireMock records secrets as they are. So do we where we stand in for it, and then we say so. */
-async function mappingOf(site: Site, entry: Entry, spec: RecordSpec, secrets: Secrets): Promise<Mapping> {
+async function mappingOf(
+  site: Site,
+  entry: Entry,
+  spec: RecordSpec,
+  secrets: Secrets,
+  answered: Answered = entry,
+): Promise<Mapping> {
   const line = (): string => `${entry.method} ${secrets.mask(entry.target.split('?', 1)[0]!)}`
-  const exchange = await exchangeIn(entry).catch((error: unknown) => {
+  const exchange = await exchangeIn(entry, answered).catch((error: unknown) => {
     throw new MockyardError('LIMIT', `${line()} cannot be recorded: ${messageOf(error)}.`, { status: 422 })
   })
   secrets.learn(exchange)
-  const recorded = recordedFrom(entry, exchange)
+  const recorded = recordedFrom(entry, answered, exchange)
   const masked = mappingFor(recorded, spec, secrets)
   if (site.options.redact) return masked
   const exact = mappingFor(recorded, spec)
@@ -116,12 +125,13 @@ export const RECORDING_ROUTES: Routes = {
 }
 
 /** For `--record-mappings`: writes each proxied request once. The stubs it writes answer after the next reset. */
-export function recordEveryRequest(site: Site): void {
+export function recordEveryRequest(site: Site): RecordAnswer {
+  for (const folder of [site.mappingFiles.folder, site.files.folder]) fs.mkdirSync(folder, { recursive: true })
   const captureHeaders = Object.fromEntries(site.options.recordMappings!.headers.map((name) => [name, {}]))
   const secrets = new Secrets(site.options.redact)
   const recorded = new Set<string>()
-  const record = async (entry: Entry): Promise<void> => {
-    const mapping = await mappingOf(site, entry, { captureHeaders }, secrets)
+  const record = async (entry: Entry, answer: Answer): Promise<void> => {
+    const mapping = await mappingOf(site, entry, { captureHeaders }, secrets, { answer, answerCopy: undefined })
     const key = JSON.stringify(mapping.request)
     if (recorded.has(key)) return
     recorded.add(key)
@@ -129,8 +139,5 @@ export function recordEveryRequest(site: Site): void {
     await extractBody(mapping, `body-${name}`, site.files)
     await site.mappingFiles.write(mapping, path.join(site.mappingFiles.folder, `mapping-${name}.json`))
   }
-  site.engine.finished.on(({ entry }) => {
-    if (entry.outcome === 'proxy' && entry.answer)
-      record(entry).catch((error) => site.problems.report(toProblem(error)))
-  })
+  return (entry, answer) => record(entry, answer).catch((error: unknown) => site.problems.report(toProblem(error)))
 }

@@ -15,12 +15,14 @@ export const wasMatched = ({ outcome }: Entry): boolean => outcome !== 'miss' &&
 
 export const loggedRequestIn = (entry: Entry): Fields => loggedRequest(sentRequestIn(entry), arrivalOf(entry))
 
+export type Answered = Pick<Entry, 'answer' | 'answerCopy'>
+
 /** The answer's body as it was sent, or its start if the journal has no more. */
-export const keptBodyOf = ({ answer, answerCopy }: Entry): Uint8Array =>
+export const keptBodyOf = ({ answer, answerCopy }: Answered): Uint8Array =>
   answerCopy ? concatBytes(answerCopy.chunks) : toBytes((answer?.body as string | Uint8Array | undefined) ?? '')
 
 /** The answer's headers as they were spelled, without those of its compression and framing. */
-export function plainHeadersOf({ answer }: Entry): WrittenHeaders {
+export function plainHeadersOf({ answer }: Answered): WrittenHeaders {
   const headers = Object.entries(answer?.headers ?? {})
     .filter(([name]) => name !== 'content-length' && name !== 'content-encoding')
     .map(([name, value]) => [
@@ -47,9 +49,14 @@ function definitionIn(entry: Entry, text: string): Fields | ResponseDefinition {
     : { ...response, body: text, jsonBody: undefined }
 }
 
-function subEventsIn({ webhooks = [], error }: Entry): Fields[] {
+function subEventsIn(entry: Entry): Fields[] {
+  const { webhooks = [], error, outcome, status: missStatus } = entry
+  const report = (): string => responseIn(entry).body.toString()
   const event = (type: string, data: Fields): Fields => ({ type, timeOffsetNanos: 0, data })
   return [
+    ...(outcome === 'miss'
+      ? [event('REQUEST_NOT_MATCHED', { status: missStatus, contentType: 'text/plain', report: report() })]
+      : []),
     ...(error ? [event('ERROR', { message: error })] : []),
     ...webhooks.flatMap(({ method, url, status, error: message }) => [
       event('WEBHOOK_REQUEST', { method, absoluteUrl: url, url: url.replace(/^\w+:\/\/[^/]*/, '') }),
