@@ -7,25 +7,7 @@ import { documentOf, gives, integer, list, object, serveDocument, string } from 
 import { runCli } from '../support/cli.js'
 import { captureProblems, serveMocks } from '../support/mockyard.js'
 import { project } from '../support/project.js'
-import { describe, escaped, expectExplained, forEach, samples, soup, TIMEOUT } from './support.js'
-
-const QUIET = { quiet: true, watch: false }
-
-const fuzz = (name, run) => test(`no ${name} crashes, hangs or gets a 500`, run, TIMEOUT)
-
-async function expectAnswered(asking, input) {
-  const { status, text } = await asking
-  expect.soft(status, `${describe(input)}: ${text.slice(0, 300)}`).toBeLessThan(500)
-}
-
-/** Gives whether the stub was taken. */
-function tryStub(api, routes, input) {
-  const refused = ({ code, message }) => {
-    expect.soft(String(code), `${describe(input)}: ${message}`).toMatch(/^(BAD_|LIMIT)/)
-    expectExplained(message, input)
-  }
-  return api.stub(routes).then(() => true, refused)
-}
+import { escaped, expectAnswered, expectExplained, forEach, fuzz, QUIET, samples, soup, tryStub } from './support.js'
 
 fuzz('route key', async () => {
   const { api, ask } = await serveMocks({}, QUIET)

@@ -1,10 +1,10 @@
 import fc from 'fast-check'
-import { expect } from 'vitest'
+import { expect, test } from 'vitest'
 
 const scale = Number(process.env.FUZZ_SCALE ?? 1)
 const seed = Number(process.env.FUZZ_SEED ?? 1)
 
-export const TIMEOUT = 60_000 * scale
+const TIMEOUT = 60_000 * scale
 export const samples = (arbitrary, count) => fc.sample(arbitrary, { seed, numRuns: count * scale })
 
 /** Text made of a parser's own signs. Some come in long runs, on which a slow pattern shows. */
@@ -41,4 +41,22 @@ export async function forEach(inputs, check) {
     await check(input)
     expect.soft(process.cpuUsage(before).user, `µs for ${describe(input)}`).toBeLessThan(2_000_000)
   }
+}
+
+export const QUIET = { quiet: true, watch: false }
+
+export const fuzz = (name, run) => test(`no ${name} crashes, hangs or gets a 500`, run, TIMEOUT)
+
+export async function expectAnswered(asking, input) {
+  const { status, text } = await asking
+  expect.soft(status, `${describe(input)}: ${text.slice(0, 300)}`).toBeLessThan(500)
+}
+
+/** Gives whether the stub was taken. */
+export function tryStub(api, routes, input) {
+  const refused = ({ code, message }) => {
+    expect.soft(String(code), `${describe(input)}: ${message}`).toMatch(/^(BAD_|LIMIT)/)
+    expectExplained(message, input)
+  }
+  return api.stub(routes).then(() => true, refused)
 }

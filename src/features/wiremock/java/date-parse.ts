@@ -1,4 +1,5 @@
 // Reads dates by Java's patterns, and in the standard forms that WireMock knows.
+import { attempt, safeRegExp, show } from '../../../common/index.ts'
 import { MONTHS, type PatternPart, splitDatePattern } from './date-format.ts'
 import { fromWallClock, type Moment } from './time.ts'
 
@@ -48,11 +49,14 @@ export function dateParser(format: string): DateParser {
   const unit = { unix: 1000, epoch: 1 }[format.toLowerCase()]
   if (typeof unit === 'number')
     return (text) => (/^-?\d{1,15}$/.test(text) ? { clock: Number(text) * unit, zone: 'Z' } : undefined)
-  return parserOf(splitDatePattern(format).map(sourceOf).join(''))
+  const source = splitDatePattern(format).map(sourceOf).join('')
+  const expression = attempt(() => safeRegExp(`^${source}$`))
+  if (expression) return parserOf(expression)
+  throw new Error(`The date pattern ${show(format)} names a field twice, or has a bracket without its partner`)
 }
 
-function parserOf(source: string, defaultZone?: string): DateParser {
-  const expression = new RegExp(`^${source}$`)
+function parserOf(pattern: RegExp | string, defaultZone?: string): DateParser {
+  const expression = typeof pattern === 'string' ? new RegExp(`^${pattern}$`) : pattern
   return (text) => {
     const fields = expression.exec(text)?.groups
     return fields && fromFields(fields, fields.region ?? fields.zone ?? defaultZone)

@@ -1,3 +1,4 @@
+import { safeRegExp } from '../../../common/index.ts'
 import { type Pattern, segmentKeys, textDistance } from './pattern.ts'
 
 const VARIABLE = /\{[^}]+\}|\*\*/g
@@ -22,7 +23,8 @@ export class PathTemplate implements Pattern {
     this.prefix = literals[0]!
     this.keys = segmentKeys(literals)
     this.#template = template
-    this.#expression = new RegExp(`^${source}$`)
+    // With one variable in a segment and no wildcard, there is only one way to match.
+    this.#expression = /\*\*|\}[^/]*\{/.test(template) ? safeRegExp(`^${source}$`) : new RegExp(`^${source}$`)
   }
 
   test(path: string | undefined): boolean {

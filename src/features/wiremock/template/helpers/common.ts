@@ -1,3 +1,4 @@
+import { LIMITS } from '../../../../common/index.ts'
 import type { HelperCall } from '../render.ts'
 import { textOf } from '../values.ts'
 
@@ -19,4 +20,13 @@ export function wholeNumberOf(value: unknown): number {
   const number = Math.trunc(Number(required(value)))
   if (Number.isNaN(number)) throw new Error(`"${textOf(value)}" is not a number`)
   return number
+}
+
+const LONGEST_TEXT = 2 * LIMITS.bodyBytes
+
+/** The length of a text that a helper is to make, which may come from the request. */
+export function lengthOf(value: unknown): number {
+  const length = wholeNumberOf(value)
+  if (length > LONGEST_TEXT) throw new Error(`a text can have at most ${LONGEST_TEXT} characters`)
+  return Math.max(0, length)
 }

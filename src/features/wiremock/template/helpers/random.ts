@@ -1,7 +1,7 @@
 import { getOwn } from '../../../../common/index.ts'
 import type { HelperCall, Helpers } from '../render.ts'
 import { numberOf, textOf, toDouble } from '../values.ts'
-import { mistake, wholeNumberOf } from './common.ts'
+import { lengthOf, mistake, wholeNumberOf } from './common.ts'
 
 const between = (first: number, last: number): string =>
   String.fromCharCode(...Array.from({ length: last - first + 1 }, (_, index) => first + index))
@@ -27,7 +27,7 @@ function randomText(alphabet: string, length: number): string {
 function randomValue(_: unknown[], { hash }: HelperCall): string {
   const type = textOf(hash.type ?? 'ALPHANUMERIC')
   const alphabet = getOwn(ALPHABETS, type) ?? between(32, 126)
-  const text = type === 'UUID' ? crypto.randomUUID() : randomText(alphabet, wholeNumberOf(hash.length ?? 36))
+  const text = type === 'UUID' ? crypto.randomUUID() : randomText(alphabet, lengthOf(hash.length ?? 36))
   return hash.uppercase === true ? text.toUpperCase() : text.toLowerCase()
 }
 

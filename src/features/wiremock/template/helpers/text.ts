@@ -5,7 +5,7 @@ import { compileJavaRegex, type JavaRegex } from '../../java/regex.ts'
 import { decodeFormText, groupValues } from '../../request/pairs.ts'
 import type { Helper, HelperCall, Helpers } from '../render.ts'
 import { firstOf, isFalsy, numberOf, textOf } from '../values.ts'
-import { inputOf, mistake, optionalText, required, wholeNumberOf } from './common.ts'
+import { inputOf, lengthOf, mistake, optionalText, required, wholeNumberOf } from './common.ts'
 
 /** Given nothing to work on, these helpers print their next value instead. */
 const onText =
@@ -13,7 +13,7 @@ const onText =
   ([value, ...rest], { hash }) =>
     isFalsy(value) ? rest[0] : change(textOf(value), rest, hash)
 
-const padding = ({ size, pad }: Fields): [number, string] => [wholeNumberOf(size), optionalText(pad) || ' ']
+const padding = ({ size, pad }: Fields): [number, string] => [lengthOf(size), optionalText(pad) || ' ']
 const upper = (text: string): string => text.toUpperCase()
 
 function center(text: string, _: unknown[], hash: Fields): string {
@@ -123,7 +123,7 @@ export const TEXT_HELPERS: Helpers = {
       .replace(/[^\p{L}\s]/gu, '')
       .replace(/\s/g, '-'),
   ),
-  stripTags: onText((text) => text.replace(/<[^>]*>/g, '')),
+  stripTags: onText((text) => text.replace(/<[^>]*>?/g, (tag) => (tag.endsWith('>') ? '' : tag))),
   abbreviate: onText((text, [width]) =>
     text.length > wholeNumberOf(width) ? `${text.slice(0, wholeNumberOf(width) - 3)}...` : text,
   ),
