@@ -15,6 +15,8 @@ const MOST_DRAWS = 20_000_000
 const DRAWS_FOR_EACH = 200
 /** What any call may draw on top of that. */
 const DRAWS_FOR_ANY = 100_000
+/** Looking up its words costs a call about as much as this many draws. */
+const DRAWS_FOR_CALLING = 10
 
 const isModule = (key: string, value: unknown): value is Methods =>
   key !== 'definitions' && typeof value === 'object' && value !== null && 'faker' in value
@@ -88,7 +90,8 @@ class Meter {
     if (name === 'helpers.fake' && !this.#checksInnerCalls) this.#checkInnerCalls()
     try {
       this.#call = { name, most, drawsLeft: DRAWS_FOR_ANY + allowanceFor(name, args, most) }
-      const result = method(...args)
+      this.#count(DRAWS_FOR_CALLING)
+      const result = method(...args.map((one) => (typeof one === 'function' ? this.#counted(one as Method) : one)))
       if (this.#failure) throw this.#failure
       // A list may be made without any draw.
       if (Array.isArray(result)) this.#count(result.length)
@@ -102,6 +105,10 @@ class Meter {
     }
   }
 
+  #counted(callback: Method): Method {
+    return (...args) => (this.#count(1), callback(...args))
+  }
+
   #draw(): void {
     if (!this.#call) return
     this.#count(1)
@@ -113,7 +120,7 @@ class Meter {
     // The count starts again after each pause, because a socket or an event stream keeps its Faker for hours.
     if (this.#draws === 0) void Promise.resolve().then(() => (this.#draws = 0))
     this.#draws += draws
-    if (this.#draws > MOST_DRAWS) throw tooMuch('This mock makes too much fake data for one answer.')
+    if (this.#draws > MOST_DRAWS) throw (this.#failure = tooMuch('This mock makes too much fake data for one answer.'))
   }
 
   /** The pattern of `helpers.fake` calls other methods, with arguments of its own. */
