@@ -33,6 +33,7 @@ test("the request's text cannot lead a handler's file out of the mock's folder",
   const refused = [
     ['/query?name=../../private.txt'],
     ['/query?name=../../missing.txt'],
+    ['/query?name=../routes.js'],
     ['/query?name=/../../private.txt/x/..'],
     ['/path/..%2F..%2Fprivate.txt'],
     ['POST /body', { json: { files: ['../../private.txt'] } }],
@@ -49,6 +50,9 @@ test("the request's text cannot lead a handler's file out of the mock's folder",
     ['/list?names=a.txt,../../private.txt'],
   ]
   for (const request of refused) expect((await ask(...request)).status, request[0]).toBe(403)
+  for (const name of ['a.txt/b', 'a.txt%00', 'a'.repeat(300)]) {
+    expect((await ask(`/query?name=${name}`)).json.error).toMatch(/^There is no file/)
+  }
   const served = {
     '/query?name=a.txt': 'inside',
     '/query?name=../_files/a.txt': 'inside',

@@ -16,7 +16,7 @@ const MOST_PIECES = 1000
 const plain = (text: string): string => text.replaceAll('\\', '/').toLowerCase().trim()
 
 export function assertNotLedOut(given: NonNullable<Effects['file']>, file: string, request: HttpRequest): void {
-  if (given.directory !== undefined && isInside(given.directory, file)) return
+  if (given.directory !== undefined && staysInside(given.directory, given.path, file)) return
   const { path: urlPath, segments, query, headers, cookies, bodyOrText } = request
   const [written, resolved] = [plain(given.path), plain(file)]
   const sent = textsIn([urlPath, segments, query, headers, cookies, request.isBodyLoaded && bodyOrText])
@@ -32,6 +32,12 @@ export function assertNotLedOut(given: NonNullable<Effects['file']>, file: strin
   if (!texts.some(leadsOut)) return
   const message = 'The request names a file outside the folder that this mock serves from.'
   throw new MockyardError('FORBIDDEN', message, { status: 403 })
+}
+
+/** `_files/../routes.js` is in the mock's folder, but has left the folder that the handler named. */
+function staysInside(directory: string, written: string, file: string): boolean {
+  const [named = ''] = written.split(/(?<=^|[\\/])\.\.(?=$|[\\/])/, 1)
+  return isInside(directory, file) && isInside(path.resolve(directory, named), file)
 }
 
 /** The text as it is, and as a handler may decode it, once or twice. */

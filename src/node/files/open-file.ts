@@ -8,6 +8,7 @@ import { readStart } from './decode.ts'
 import { displayPath } from './display-path.ts'
 import { assertNotLedOut } from './led-out.ts'
 import { contentTypeOf } from './media-type.ts'
+import { statOf } from './walk.ts'
 
 /** A file up to this size is read at once, which is several times faster than a stream. */
 const SMALL_FILE = 64 * 1024
@@ -52,7 +53,7 @@ export async function openFile(
 }
 
 function statFile(file: string, source: string | undefined): fs.Stats {
-  const stats = fs.statSync(file, { throwIfNoEntry: false })
+  const stats = statOf(file)
   if (stats?.isFile()) return stats
   const message = `There is no file ${displayPath(file)}. A relative path starts from the mock file's folder.`
   throw new MockyardError('BAD_CASE', message, { source })
