@@ -159,6 +159,7 @@ describe.each(ALL_HOSTS)('%s', (name, start) => {
     [{ 'header.a': { exists: true } }, 'Did you mean "headers"?'],
     [{ '$.a[?(process.exit())]': { exists: true } }, 'not a JSONPath'],
     [{ '//a[': { exists: true } }, 'not an XPath'],
+    [{ "//b[c and (d or text() = 'e()')][ends-with(., 'f')]": { exists: true } }, 'Unknown function ends-with'],
   ])('%j is refused', async (match, message) => {
     await expect(stub({ '/a': [{ when: { match } }] })).rejects.toThrow(message)
     expect(await failureOf('verify', '/a', { when: { match }, times: 0 })).toContain(message)

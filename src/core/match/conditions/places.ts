@@ -120,7 +120,9 @@ function xpathReader(path: string, xpath: Library<'xpath'>, dom: Library<'@xmldo
   const select = (document: unknown): unknown[] =>
     toList<unknown>(xpath.selectWithResolver(path, document as Node, prefixesOf(document as Document)) ?? undefined)
   try {
-    select(parse('<a/>')[0])
+    const [sample] = parse('<a/>')
+    select(sample)
+    assertFunctionsExist(path, (call) => xpath.select(call, sample as Node))
   } catch (error) {
     throw invalid(`This is not an XPath 1.0: ${messageOf(error)}`)
   }
@@ -135,6 +137,19 @@ function xpathReader(path: string, xpath: Library<'xpath'>, dom: Library<'@xmldo
     }
     const found = orNothing(() => documents.get(request)!.flatMap(select))
     return found.map((item) => (typeof item === 'object' ? ((item as Node).textContent ?? '') : item))
+  }
+}
+
+/** The library looks a function up only when it reaches the call, so `//item[ends-with(., 'a')]` would just never fit. */
+function assertFunctionsExist(path: string, evaluate: (call: string) => unknown): void {
+  const code = path.replace(/'[^']*'|"[^"]*"/g, "''")
+  for (const [name] of code.matchAll(/(?<![\w.-])(?!(?:and|or|div|mod)\s*\()[a-z][\w-]*(?=\s*\()/gi)) {
+    try {
+      evaluate(`${name}()`)
+    } catch (error) {
+      // Any other error is about the arguments that this call lacks.
+      if (messageOf(error).startsWith('Unknown function')) throw error
+    }
   }
 }
 

@@ -160,6 +160,7 @@ function refusing<T>(work: () => T): T {
   try {
     return work()
   } catch (error) {
-    throw invalid(`The schema cannot be used: ${messageOf(error)}`)
+    // After an unresolved $ref the library lists addresses of its own making.
+    throw invalid(`The schema cannot be used: ${messageOf(error).replace(/\s+(Absolute URI|Known schemas)[^]*/, '')}`)
   }
 }
