@@ -108,15 +108,20 @@ function loadCounting(files) {
 
 test('leaves out node_modules and what is ignored, and takes in a file that is imported later', async () => {
   const folder = loadCounting({ 'm/unfiltered.js': '', 'late.js': '' })
+  // By a rename, so that each save is one change and never two.
+  const save = (name, text) => (folder.write({ draft: text }), fs.renameSync(folder.at('draft'), folder.at(name)))
   const loads = await countLoads(folder, 'm/index.js', { ignored: [/\.log$|unfiltered/, '**/drafts/**'] })
   const unfiltered = await countLoads(folder, 'm/unfiltered.js')
+  save('m/first', '1')
+  await expect.poll(async () => [await loads(), await unfiltered()]).toEqual([2, 2])
   folder.write({ 'm/node_modules/p/a': '2', 'm/x.log': '2', 'm/drafts/a': '2' })
-  await expect.poll(unfiltered).toBeGreaterThan(1)
-  folder.write({ 'm/index.js': `require('../late.js'); ${folder.read('m/index.js')}` })
-  await expect.poll(loads).toBeGreaterThan(1)
-  expect(await loads()).toBe(2)
-  folder.write({ 'late.js': '// saved' })
-  await expect.poll(loads).toBe(3)
+  await expect.poll(unfiltered).toBeGreaterThan(2)
+  // A batch of ignored files would have arrived by now, and would show below as one load too many. The new entry counts 101.
+  save('m/index.js', `require('../late.js'); globalThis.loads[__filename] += 100; ${folder.read('m/index.js')}`)
+  await expect.poll(loads).toBeGreaterThan(100)
+  expect(await loads()).toBe(103)
+  save('late.js', '// saved')
+  await expect.poll(loads).toBe(204)
 })
 
 test('polls if asked to', async () => {
