@@ -20,18 +20,26 @@ export function resource<T extends object = Fields>(
   name: string,
   options: ResourceOptions<T> = {},
 ): Record<string, MockFunctionValue> {
-  const { only, except, initialData = [] } = options
-  const path = `/${name}`.replace(/^\/+/, '/').replace(/\/+$/, '')
-  const initial: InitialRows = [path || '/', () => [...initialData]]
-  const routes = ROUTES.filter(([action]) => (only?.includes(action) ?? true) && !except?.includes(action))
+  const { initialData = [] } = options
+  const initial: InitialRows = [pathOf(name) || '/', () => [...initialData]]
   return Object.fromEntries(
-    routes.map(([action, method, tail]) => {
+    routesOf(name, options).map(([route, action]) => {
       const handler: MockFunctionValue = (req, res, store) =>
         new Call(initial, options as ResourceOptions, req, res, store)[action]()
-      return [`${method} ${path + tail || '/'}`, Object.assign(handler, { [INITIAL_ROWS]: initial })]
+      return [route, Object.assign(handler, { [INITIAL_ROWS]: initial })]
     }),
   )
 }
+
+export function routesOf(
+  name: string,
+  { only, except }: Pick<ResourceOptions, 'only' | 'except'>,
+): [route: string, action: ResourceAction][] {
+  const wanted = ROUTES.filter(([action]) => (only?.includes(action) ?? true) && !except?.includes(action))
+  return wanted.map(([action, method, tail]) => [`${method} ${pathOf(name) + tail || '/'}`, action])
+}
+
+const pathOf = (name: string): string => `/${name}`.replace(/^\/+/, '/').replace(/\/+$/, '')
 
 /** One request to a resource. Each action gives the data of the reply, or `res` if the reply is taken care of. */
 class Call {

@@ -12,7 +12,7 @@ import {
 import type { HttpError } from './errors.ts'
 import type { ServeOptions, Store } from './types.ts'
 
-const JSON_TYPE = 'application/json;charset=utf-8'
+export const JSON_TYPE = 'application/json;charset=utf-8'
 
 export type Handlers = Pick<ServeOptions, 'successHandler' | 'errorHandler'>
 
@@ -39,7 +39,7 @@ function encode(data: unknown): [body: string | undefined, type: string | undefi
   return typeof data === 'string' || data === undefined ? [data, undefined] : [JSON.stringify(data), JSON_TYPE]
 }
 
-function sendData(_req: IncomingMessage, res: ServerResponse, data: unknown): void {
+export function sendData(_req: IncomingMessage, res: ServerResponse, data: unknown): void {
   const [body, type] = encode(data)
   if (type && !res.headersSent) res.setHeader('Content-Type', type)
   res.end(body)

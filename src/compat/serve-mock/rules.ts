@@ -11,7 +11,11 @@ import {
 type Respond = (request: AdapterRequest, value: unknown) => ReturnType<RuleParts['respond']>
 
 /** Makes the rules of one file, in which a key that equals the request goes before the others. */
-export function fileRules(sensitive: boolean, respond: Respond): (entry: TableEntry) => Rule[] {
+export function fileRules(
+  sensitive: boolean,
+  respond: Respond,
+  takesPath?: (path: string) => boolean,
+): (entry: TableEntry) => Rule[] {
   const keysByRoute = new Map<string, string>()
   return ({ key, value, source }) => {
     if (key.startsWith('/')) throw new Error('Put a method before the path, such as GET.')
@@ -27,6 +31,7 @@ export function fileRules(sensitive: boolean, respond: Respond): (entry: TableEn
         const route = `${method} ${pattern}`
         if (key === route || !keysByRoute.has(route)) keysByRoute.set(route, key)
         const test: OwnPath['test'] = (request) => {
+          if (takesPath && !takesPath(request.path)) return undefined
           const equal = keysByRoute.get(`${method} ${request.path}`)
           return equal === undefined ? path.test(request) : equal === key ? {} : undefined
         }

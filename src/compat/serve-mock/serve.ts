@@ -1,8 +1,6 @@
-import path from 'node:path'
 import {
   Adapter,
   type Change,
-  dependencyVersion,
   displayPath,
   entriesOf,
   type Fields,
@@ -20,6 +18,7 @@ import {
   type TableEntry,
   toList,
 } from '../../adapter-kit/index.ts'
+import { fileFinder, isEarlyVersion, respondEarly } from './early.ts'
 import { isHandMade, serveHandMade } from './hand-made.ts'
 import { respond } from './respond.ts'
 import { fileRules } from './rules.ts'
@@ -28,26 +27,34 @@ import type { Serve, ServeOptions } from './types.ts'
 
 /** Serves the mock modules in `paths`, which are folders, files or globs, and reloads them when they change. */
 export function createServe(paths: string | readonly string[], options: ServeOptions = {}): Serve {
-  const { successHandler, errorHandler, sensitive = true, onWatch, ignored, cwd, ...chokidar } = options
+  const { successHandler, errorHandler, sensitive = true, onWatch, ignored, cwd, extensions, ...chokidar } = options
   const selection = selectFiles(checkPaths(paths), ignored, cwd)
   const adapter = new Adapter({ tool: 'serve-mock' })
-  warnOfOldVersion(adapter, cwd)
   const modules = new Modules(adapter)
   const store = new MockStore()
   const handlers = { successHandler, errorHandler }
   let known = new Set<string>()
 
-  const read = async (file: string): Promise<Rule[]> => {
+  const read = async (file: string): Promise<TableEntry[]> => {
     const entries = await readTable(modules.loader, file)
     for (const { value } of entries) offerRows(store, value)
-    const toRules = fileRules(sensitive, (request, value) => respond(request, value, store, handlers))
-    return rulesFrom(adapter, entries, toRules, `routes ${file}`)
+    return entries
+  }
+  const rulesOf = (tables: Map<string, TableEntry[]>): Rule[] => {
+    const values = [...tables.values()].flat().map(({ value }) => value)
+    const fileFor = isEarlyVersion(options, values) && fileFinder(selection.roots[0]!, known, extensions)
+    return [...tables].flatMap(([file, entries]) => {
+      const toRules = fileFor
+        ? fileRules(false, respondEarly, (urlPath) => fileFor(urlPath) === file)
+        : fileRules(sensitive, (request, value) => respond(request, value, store, handlers))
+      return rulesFrom(adapter, fileFor ? entries.filter(({ value }) => value) : entries, toRules, `routes ${file}`)
+    })
   }
   const load = async (changes: Change[]): Promise<void> => {
     const [before, now] = [known, new Set(selection.list())]
     // A file that is added later goes after those that are there.
     known = new Set([...[...before].filter((file) => now.has(file)), ...now])
-    adapter.setRules([...(await modules.loadEach([...known].filter(isModuleFile), read)).values()].flat())
+    adapter.setRules(rulesOf(await modules.loadEach([...known].filter(isModuleFile), read)))
     for (const { event, file } of eventsBetween(before, known, changes)) {
       if (event === 'unlink') adapter.problems.set(`routes ${file}`, [])
       modules.attempt('onWatch', () => onWatch?.(event, file, statOf(file)))
@@ -56,16 +63,6 @@ export function createServe(paths: string | readonly string[], options: ServeOpt
   follow(adapter, modules, selection, { load, chokidar })
   return (req, res, next) =>
     isHandMade(res) ? serveHandMade(adapter.handle, req, res, next) : adapter.handle(req, res, next)
-}
-
-function warnOfOldVersion(adapter: Adapter, cwd = '.'): void {
-  const version = dependencyVersion(['serve-mock'], path.resolve(cwd))
-  if (!/^0\.0\.[1-4]$/.test(version ?? '')) return
-  const changes = 'return the data from handlers, import helpers from the main entry, and pass rows as "initialData"'
-  adapter.warn(
-    `Mocks for serve-mock ${version} may not answer as before. Move them to 0.1: ${changes}.`,
-    'package.json',
-  )
 }
 
 function checkPaths(paths: string | readonly string[]): string[] {

@@ -24,6 +24,9 @@ export type MockValue = MockFunctionValue | object | string | number | boolean |
 /** Keys such as `GET /users/:id` and `PUT/PATCH /users/:id`. */
 export type Mock = Record<string, MockValue>
 
+/** The name of `Mock` in 0.0.4 and earlier. */
+export type IMock = Mock
+
 export type Serve = (req: IncomingMessage, res: ServerResponse, next?: (error?: unknown) => void) => void
 
 export interface ServeOptions {
@@ -37,6 +40,10 @@ export interface ServeOptions {
   ignored?: Ignored
   /** Where relative paths start. */
   cwd?: string
+  /** 0.0.4 and earlier: the endings of mock files, in order. Default: `.js`, `.ts`. */
+  extensions?: string[]
+  /** 0.0.4 and earlier. Files reload when they change, whatever this says. */
+  cache?: boolean
   /** Any other key is an option of chokidar. */
   [option: string]: unknown
 }

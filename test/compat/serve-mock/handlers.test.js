@@ -138,11 +138,3 @@ test('a unit test may call the middleware with hand-made objects', async () => {
   await serve({ method: 'GET', url: '/other' }, res, next)
   expect([next.mock.calls.length, res.end.mock.calls.length]).toEqual([1, 1])
 })
-
-test.each([
-  ['^0.0.4', true],
-  ['^0.1.0', false],
-])('a project on serve-mock %s is warned: %s', async (range, isWarned) => {
-  const { printed } = await mount({ 'package.json': { devDependencies: { 'serve-mock': range } } })
-  expect(printed().includes('may not answer as before')).toBe(isWarned)
-})
