@@ -1,13 +1,7 @@
 // serve-mock 0.0.4 and earlier, where a request's path names its mock file and a handler writes the reply itself.
 import type { IncomingMessage, ServerResponse } from 'node:http'
 import path from 'node:path'
-import {
-  type AdapterRequest,
-  type Awaitable,
-  dependencyVersion,
-  type Outcome,
-  runHandler,
-} from '../../adapter-kit/index.ts'
+import { type AdapterRequest, type Awaitable, type Outcome, runHandler } from '../../adapter-kit/index.ts'
 import { sendData } from './respond.ts'
 import type { ServeOptions } from './types.ts'
 
@@ -19,8 +13,11 @@ const FAIL: unique symbol = Symbol.for('mockyard.serve-mock.fail')
 type FailingRequest = IncomingMessage & { [FAIL]?(error: unknown): void }
 
 /** Without an entry in package.json, an option or a helper that only the early versions had decides. */
-export function isEarlyVersion({ cwd = '.', extensions, cache }: ServeOptions, values: unknown[]): boolean {
-  const version = dependencyVersion(['serve-mock'], path.resolve(cwd))
+export function isEarlyVersion(
+  version: string | undefined,
+  { extensions, cache }: ServeOptions,
+  values: unknown[],
+): boolean {
   if (version) return /^0\.0\.[1-4]$/.test(version)
   return (extensions ?? cache) !== undefined || values.some((value) => FROM_UTILS in Object(value))
 }

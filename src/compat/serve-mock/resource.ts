@@ -4,6 +4,7 @@ import { decodeSegment, type Fields, isObject, parseNested, show } from '../../a
 import { BadRequestHttpError } from './errors.ts'
 import { filterRows, paginate } from './listing.ts'
 import { getKeyFromUrl, getKeysFromUrl, parser } from './request.ts'
+import { RETURNS_DATA } from './respond.ts'
 import { INITIAL_ROWS, type InitialRows } from './store.ts'
 import type { MockFunctionValue, ResourceAction, ResourceOptions, Store } from './types.ts'
 
@@ -20,13 +21,20 @@ export function resource<T extends object = Fields>(
   name: string,
   options: ResourceOptions<T> = {},
 ): Record<string, MockFunctionValue> {
-  const { initialData = [] } = options
+  const { initialData = [], errorHandler } = options
   const initial: InitialRows = [pathOf(name) || '/', () => [...initialData]]
   return Object.fromEntries(
     routesOf(name, options).map(([route, action]) => {
-      const handler: MockFunctionValue = (req, res, store) =>
-        new Call(initial, options as ResourceOptions, req, res, store)[action]()
-      return [route, Object.assign(handler, { [INITIAL_ROWS]: initial })]
+      const handler: MockFunctionValue = async (req, res, store) => {
+        try {
+          return await new Call(initial, options as ResourceOptions, req, res, store)[action]()
+        } catch (error) {
+          if (!errorHandler) throw error
+          await errorHandler(req, res, error as Error)
+          return res
+        }
+      }
+      return [route, Object.assign(handler, { [INITIAL_ROWS]: initial, [RETURNS_DATA]: true })]
     }),
   )
 }

@@ -14,7 +14,13 @@ import type { ServeOptions, Store } from './types.ts'
 
 export const JSON_TYPE = 'application/json;charset=utf-8'
 
-export type Handlers = Pick<ServeOptions, 'successHandler' | 'errorHandler'>
+/** A property of the handlers that we make. They return their data, whatever the project's version. */
+export const RETURNS_DATA: unique symbol = Symbol.for('mockyard.serve-mock.returns-data')
+
+export interface Handlers extends Pick<ServeOptions, 'successHandler' | 'errorHandler'> {
+  /** Before 0.0.9, a user's function ends the reply itself, and what it returns is ignored. */
+  ignoresResults: boolean
+}
 
 export function respond(request: AdapterRequest, value: unknown, store: Store, handlers: Handlers): Awaitable<Outcome> {
   const { successHandler = sendData, errorHandler = sendError } = handlers
@@ -24,6 +30,7 @@ export function respond(request: AdapterRequest, value: unknown, store: Store, h
   return runHandler(request, async (req, res) => {
     try {
       const data: unknown = await (typeof value === 'function' ? value(req, res, store) : value)
+      if (handlers.ignoresResults && typeof value === 'function' && !(RETURNS_DATA in value)) return
       // `stream.pipe(res)` gives `res`, and ends it later.
       if (!res.writableEnded && data !== res) await successHandler(req, res, data)
     } catch (error) {

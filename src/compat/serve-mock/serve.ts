@@ -1,6 +1,8 @@
+import path from 'node:path'
 import {
   Adapter,
   type Change,
+  dependencyVersion,
   displayPath,
   entriesOf,
   type Fields,
@@ -32,7 +34,8 @@ export function createServe(paths: string | readonly string[], options: ServeOpt
   const adapter = new Adapter({ tool: 'serve-mock' })
   const modules = new Modules(adapter)
   const store = new MockStore()
-  const handlers = { successHandler, errorHandler }
+  const version = dependencyVersion(['serve-mock'], path.resolve(cwd ?? '.'))
+  const handlers = { successHandler, errorHandler, ignoresResults: /^0\.0\.[5-8]$/.test(version ?? '') }
   let known = new Set<string>()
 
   const read = async (file: string): Promise<TableEntry[]> => {
@@ -42,7 +45,7 @@ export function createServe(paths: string | readonly string[], options: ServeOpt
   }
   const rulesOf = (tables: Map<string, TableEntry[]>): Rule[] => {
     const values = [...tables.values()].flat().map(({ value }) => value)
-    const fileFor = isEarlyVersion(options, values) && fileFinder(selection.roots[0]!, known, extensions)
+    const fileFor = isEarlyVersion(version, options, values) && fileFinder(selection.roots[0]!, known, extensions)
     return [...tables].flatMap(([file, entries]) => {
       const toRules = fileFor
         ? fileRules(false, respondEarly, (urlPath) => fileFor(urlPath) === file)

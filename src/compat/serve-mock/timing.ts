@@ -1,4 +1,5 @@
 import { mapValues, sleep as wait } from '../../adapter-kit/index.ts'
+import { RETURNS_DATA } from './respond.ts'
 import type { Mock, MockFunctionValue, MockValue } from './types.ts'
 
 export const sleep = (ms: number): Promise<void> => wait(Number(ms) || 0)
@@ -13,7 +14,7 @@ export function delay(value: MockValue, min: number, max?: number): MockFunction
     return typeof value === 'function' ? value(req, res, store) : value
   }
   // A resource's handler carries its initial rows.
-  return typeof value === 'function' ? Object.assign(delayed, value) : delayed
+  return Object.assign(delayed, typeof value === 'function' ? value : { [RETURNS_DATA]: true })
 }
 
 export function delays(mock: Mock, min: number, max?: number): Record<string, MockFunctionValue> {

@@ -66,4 +66,6 @@ export interface ResourceOptions<T extends object = Record<string, unknown>> {
   normalize?(data: T | T[], type: ResourceAction): unknown
   /** Writes the reply in place of `successHandler`, for all but `delete` and a 404. */
   responder?(req: IncomingMessage, res: ServerResponse, data: unknown, type: ResourceAction): unknown
+  /** 0.0.8 and earlier: writes the reply when an action throws. */
+  errorHandler?: ServeOptions['errorHandler']
 }

@@ -58,3 +58,19 @@ test('a malformed body or a throw in the callback of readyRequestData gives 500'
   expect(printed()).toContain('notes.js:1')
   expect((await ask('/notes', post('{"a":{"b":"c"}}'))).text).toBe('"c"')
 })
+
+test("in 0.0.8 a user's handler ends its own reply, and a resource has an errorHandler", async () => {
+  const { ask, texts } = await mount({
+    'package.json': { devDependencies: { 'serve-mock': '^0.0.8' } },
+    'any.js': `const m = require('serve-mock'); module.exports = m.delays({
+      'GET /late': (req, res) => setTimeout(() => res.end('late'), 5),
+      'GET /data': [1],
+      ...m.resource('/notes', {
+        validator() { throw new Error('refused') },
+        errorHandler: (req, res, error) => res.writeHead(409).end(error.message),
+      }),
+    }, 1)`,
+  })
+  expect(await texts('/late', '/data', '/notes')).toEqual(['late', '[1]', '[]'])
+  expect(await ask('/notes', post('{}'))).toMatchObject({ status: 409, text: 'refused' })
+})
