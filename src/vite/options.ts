@@ -30,6 +30,16 @@ export function assertViteOptions(options: ViteOptions): void {
   if (fault) throw new MockyardError('BAD_OPTION', `mockyard(): ${fault}`)
 }
 
+/**
+ * The package installs beside Vite 2 to 4 for the sake of the vite-plugin-mock adapter. Those do not tell a plugin their
+ * version, but `worker.plugins` became a function in Vite 5.
+ */
+export function assertViteVersion({ worker }: Partial<ResolvedConfig>): void {
+  if (typeof worker?.plugins === 'function') return
+  const fix = 'Upgrade Vite, or run "mockyard" beside it and point server.proxy at its port.'
+  throw new MockyardError('BAD_OPTION', `mockyard/vite needs Vite 5 or later, and this is Vite 4 or earlier. ${fix}`)
+}
+
 /** Paths start from Vite's root, wherever Vite was run from. */
 export const fromRoot = (options: Options, { root }: ResolvedConfig): Options =>
   withPathsFrom(root, options, ['config'])

@@ -7,7 +7,7 @@ import { createMiddleware } from '../node/middleware/index.ts'
 import { paint } from '../node/runtime/index.ts'
 import { Guard } from '../node/server/index.ts'
 import { routeInProxy } from './backend.ts'
-import { defaultFolder, fromRoot, loaderFor } from './options.ts'
+import { assertViteVersion, defaultFolder, fromRoot, loaderFor } from './options.ts'
 import { allowedNames, isApiCall, isForApp, isHotReload } from './requests.ts'
 
 type ViteServer = ViteDevServer | PreviewServer
@@ -16,6 +16,7 @@ type ViteServer = ViteDevServer | PreviewServer
 export function serverPlugin(options: Options): Plugin {
   return {
     name: 'mockyard',
+    configResolved: assertViteVersion,
     configureServer(server) {
       const { root, publicDir, server: settings } = server.config
       return mount(server, options, settings, publicDir ? [root, publicDir] : [root])

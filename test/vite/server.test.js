@@ -42,6 +42,14 @@ test('an unknown option is refused with the nearest', () => {
   expect(() => mockyard({ browsr: true })).toThrow('Did you mean "browser"?')
 })
 
+test.each([
+  ['2.7', undefined],
+  ['4', { plugins: [] }],
+])('a config of the shape that Vite %s gives is refused with the version to use', (_, worker) => {
+  const plugin = mockyard().find(({ name }) => name === 'mockyard')
+  expect(() => plugin.configResolved({ worker })).toThrow('mockyard/vite needs Vite 5 or later')
+})
+
 test("mocks go before Vite's proxy, for WebSockets too", async () => {
   const backend = http.createServer((req, res) => res.end('backend'))
   const reached = []
