@@ -22,7 +22,7 @@ export interface JsonText {
   readonly text: string
 }
 
-const marked = <T extends object>(kind: string, value: T): T => ({ ...value, [MARK]: kind })
+const marked = <T extends object>(kind: string, value: T): T => Object.assign(value, { [MARK]: kind })
 
 /** Returned by a handler to try the next rule, and then the fallback. */
 export const pass: Pass = /* @__PURE__ */ Object.freeze(/* @__PURE__ */ marked<Pass>('pass', { kind: 'pass' }))

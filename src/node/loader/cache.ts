@@ -26,7 +26,7 @@ class ModuleCache {
   }
 
   set(file: string, module: CachedModule, config: CompilerOptions | undefined): void {
-    this.#entries.set(file, { ...module, config: JSON.stringify(config) })
+    this.#entries.set(file, { config: JSON.stringify(config), ...module })
     this.#changed.add(file)
   }
 

@@ -104,6 +104,11 @@ export class ModuleLoader {
     return this.#resolver.resolve(specifier, path.resolve(from, 'index.js'), 'require')
   }
 
+  /** The text that a loaded file was made from. Gives nothing for a link to that file. */
+  sourceOf(file: string): string | undefined {
+    return this.#instances.get(file)?.source
+  }
+
   /** Whether a file is loaded and still holds the same text. */
   isCurrent(file: string): boolean {
     const source = this.#instances.get(realPath(file) ?? file)?.source

@@ -78,7 +78,7 @@ function kindOfDecorators(source: string, file: string, config?: CompilerOptions
 }
 
 function stripping(options: Oxc.TransformOptions): Step {
-  return (source, file, sourcemap = false) => checked(transform(source, file, { ...options, sourcemap }), source, file)
+  return (source, file, sourcemap = false) => checked(transform(source, file, { sourcemap, ...options }), source, file)
 }
 
 function transform(source: string, file: string, options: Oxc.TransformOptions): Oxc.TransformResult {

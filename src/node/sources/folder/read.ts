@@ -53,7 +53,7 @@ export async function rulesOfModule({ file, name, context }: MockFile, loader: M
     const fix = `To make it one route, put a method in its name, as in ${stem}.get${ext}. If it is a helper, start its name with _.`
     throw badFile(`Expected a route map such as { 'GET /users': [] }, but got ${show(namespace.default)}. ${fix}`, file)
   }
-  return moduleRules(name, namespace, { ...context, lineOf: keyLines(readText(file)) })
+  return moduleRules(name, namespace, { ...context, lineOf: keyLines(loader.sourceOf(file) ?? readText(file)) })
 }
 
 /** MSW refuses to make an `sse` handler where there is no EventSource, although only the client needs one. */

@@ -118,7 +118,7 @@ export class MockFolders implements Source {
     const attempt: Attempt = {}
     this.#attempts.set(file, attempt)
     try {
-      const context = { ...this.#engine.contextFor(displayPath(file), layer), directory: path.dirname(file) }
+      const context = { directory: path.dirname(file), ...this.#engine.contextFor(displayPath(file), layer) }
       const mock: MockFile = { file, name: parseMockName(relative), context }
       const doubt = before ? undefined : doubtAbout(relative, mock.name)
       if (doubt) this.#engine.problems.report({ level: 'warning', message: doubt, source: context.source })
