@@ -64,7 +64,7 @@ export class PersistentStore extends MemoryStore {
     return {
       all: () => rows.all(),
       get: (id) => rows.get(id),
-      insert: (item) => saving(rows.insert(item)),
+      insert: (item, hasTextId) => saving(rows.insert(item, hasTextId)),
       update: (id, change) => saving(rows.update(id, change)),
       remove: (id) => saving(rows.remove(id)),
       replace: (items) => saving(rows.replace(items)),

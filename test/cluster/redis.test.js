@@ -1,11 +1,15 @@
+import net from 'node:net'
+import { text as readAll } from 'node:stream/consumers'
+import { Redis } from 'ioredis'
 import { serve } from 'mockyard/node'
-import { describe, expect, test } from 'vitest'
+import { describe, expect, onTestFinished, test } from 'vitest'
 import { runCli } from '../support/cli.js'
 import { captureProblems, serveMocks } from '../support/mockyard.js'
 import { project } from '../support/project.js'
 import { API, MOCKS, redisPath, startInstance, startRedis, times } from './support.js'
 
-const serveOn = (redis, options) => serveMocks(project(MOCKS).at('mocks'), { redis, watch: false, ...options })
+const serveOn = (redis, options, files = MOCKS) =>
+  serveMocks(project(files).at('mocks'), { redis, watch: false, ...options })
 
 describe.skipIf(!redisPath)('Redis', () => {
   test('keys have a prefix and a version, and prefixes and databases keep groups apart', async () => {
@@ -23,7 +27,11 @@ describe.skipIf(!redisPath)('Redis', () => {
   test('fixed answers cost no command each, a write costs one, and nothing piles up', async () => {
     const redis = await startRedis()
     const [{ api, ask }, other] = await times(2, () => serveOn(redis.url))
-    await times(300, () => ask('/fixed'))
+    // They go in one write, so that a slow machine cannot spread them over a batch each.
+    const head = 'GET /fixed HTTP/1.1\r\nhost: localhost\r\n'
+    const socket = net.connect(new URL(api.url).port, '127.0.0.1')
+    socket.write(`${head}\r\n`.repeat(299) + `${head}connection: close\r\n\r\n`)
+    expect((await readAll(socket)).match(/"fixed"/g)).toHaveLength(300)
     await api.verify('GET /fixed', { times: 300 })
     expect(Number(/cmdstat_evalsha:calls=(\d+)/.exec(await redis.call('INFO', 'commandstats'))[1])).toBeLessThan(150)
 
@@ -47,6 +55,41 @@ describe.skipIf(!redisPath)('Redis', () => {
     const hitsOn = async (control) => (await control.routes()).map(({ route, hits }) => [route, hits])
     expect(await hitsOn(late.api)).toEqual(await hitsOn(api))
     expect([(await late.ask('/count')).json, (await late.ask('/posts/2')).json.title]).toEqual([30, 'second'])
+  })
+
+  test('the usual writes take one command each, also on an instance that has not seen the row', async () => {
+    const redis = await startRedis()
+    const files = {
+      ...MOCKS,
+      'mocks/tags.resource.json': [{ id: '1' }],
+      'mocks/profile.resource.json': { theme: 'dark' },
+    }
+    const [first, { api, ask }] = await times(2, () => serveOn(redis.url, {}, files))
+    for (const line of ['POST /posts', 'POST /tags', 'PUT /profile']) await first.ask(line, { json: { n: 0 } })
+    const client = new Redis({ host: '127.0.0.1', port: redis.port, protocol: 2, lazyConnect: true })
+    const monitor = await client.monitor()
+    onTestFinished(() => monitor.disconnect())
+    const seen = []
+    monitor.on('monitor', (_, words, source) => source !== 'lua' && seen.push(words.join(' ')))
+    const writes = [
+      [() => ask('POST /posts', { json: { n: 1 } }), { id: 3, n: 1 }],
+      [() => ask('POST /posts', { json: { id: 'own' } }), { id: 'own' }],
+      [() => ask('POST /tags', { json: {} }), { id: '3' }],
+      [() => ask('PATCH /posts/1', { json: { n: 2 } }), { id: 1, title: 'first', n: 2 }],
+      [() => ask('PUT /posts/2', { json: { m: 3 } }), { id: 2, m: 3 }],
+      [() => ask('PUT /profile', { json: { m: 4 } }), { m: 4 }],
+      [() => ask('DELETE /posts/3'), {}],
+      [async () => ({ json: await api.collection('/posts').update(2, { n: 5 }) }), { id: 2, m: 3, n: 5 }],
+    ]
+    for (const [write, result] of writes) {
+      expect((await write()).json).toEqual(result)
+      await redis.call('ECHO', 'done')
+      await expect.poll(() => seen).toContain('ECHO done')
+      expect(
+        seen.splice(0).filter((text) => text.includes('"idKey"')),
+        String(write),
+      ).toHaveLength(1)
+    }
   })
 
   test('a scope expires everywhere, but not while any instance uses it', async () => {

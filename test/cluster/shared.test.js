@@ -143,6 +143,21 @@ describe.for(ways)('%s', ([, processes, startAll, skip]) => {
     )
   })
 
+  test('PUT and PATCH keep the id, the order of fields, and digits that are sent back rounded', { skip }, async () => {
+    const { ask } = await start()
+    const send = async (line, body) => (await ask(line, { body, headers: { 'content-type': 'application/json' } })).text
+    const odd = String.raw`"a\t:\n,":{"b":["}",1.50]},"__proto__":"\ud800 %1"`
+    expect(await send('PATCH /prices/1', `{"id":7,${odd}}`)).toBe(`{"id":1,"price":1.10,${odd}}`)
+    expect(await send('PATCH /prices/1', '{"price":1.1,"7":null}')).toBe(`{"7":null,"id":1,"price":1.10,${odd}}`)
+    expect(await send('PUT /prices/1', '{"n":1,"price":1.1}')).toBe('{"n":1,"price":1.10,"id":1}')
+    expect(await send('PUT /prices/1', '{"id":"x","m":2.0}')).toBe('{"id":1,"m":2.0}')
+    expect(await send('PATCH /prices/1', '{"m":3}')).toBe('{"id":1,"m":3}')
+    expect(await send('POST /prices', '{"id":8.0}')).toBe('{"id":8.0}')
+    expect(await send('PUT /prices/8', '{"n":1}')).toBe('{"n":1,"id":8.0}')
+    expect(await send('POST /prices', '{"id":8}')).toContain('already exists')
+    expect((await ask('PATCH /prices/9', { json: {} })).status).toBe(404)
+  })
+
   test('a collection behaves as a plain list does, and is atomic', { skip }, async () => {
     const { api } = await start()
     const [rows, model] = [api.collection('rows {a}'), []]

@@ -1,4 +1,4 @@
-// The samples are lists that earlier releases wrote. They are never changed: a new format gets a new one beside them.
+// The samples are what earlier releases wrote. They are never changed: a new format gets a new one beside them.
 import fs from 'node:fs'
 import net from 'node:net'
 import path from 'node:path'
@@ -11,12 +11,14 @@ import { API, redisPath, startRedis, times } from './support.js'
 const KEY = 'mockyard:v1:log'
 const serveOn = (redis, files = STORED_MOCKS) => serveMocks(project(files).at('mocks'), { redis, watch: false })
 
-async function startWithSample(name) {
-  const redis = await startRedis()
-  const records = fs
+const linesOf = (name) =>
+  fs
     .readFileSync(path.join(import.meta.dirname, name), 'utf8')
     .trim()
     .split(/\r?\n/)
+
+async function startWithSample(name) {
+  const [redis, records] = [await startRedis(), linesOf(name)]
   await redis.call('RPUSH', KEY, ...records)
   return { ...redis, records }
 }
@@ -114,6 +116,38 @@ describe.skipIf(!redisPath)('format 1', () => {
     expect((await ask('/state')).json.error).toContain(`the key ${KEY} holds something else`)
     expect(await redis.call('LRANGE', KEY, 0, -1)).toEqual(['theirs'])
   })
+})
+
+test('format 2 opens whole as its first release wrote it, and can be changed', { skip: !redisPath }, async () => {
+  const redis = await startRedis()
+  // Each line is a command, with a character for each byte.
+  for (const [name, ...words] of linesOf('stored-v2.txt').map((line) => JSON.parse(line)))
+    await redis.call(name, ...words.map((word) => Buffer.from(word, 'latin1')))
+  await redis.call('ZADD', 'mockyard:v2:{/}:scopes', 'XX', Date.now() + 600_000, 'a {b}')
+  const { api, ask } = await serveMocks(project(TWO_INSTANCES_MOCKS).at('mocks'), { redis: redis.url, strict: true })
+  expect((await api.requests()).map(({ status }) => status)).toEqual([200, 200, 200, 200, 201, 200, 404])
+  expect(await api.routes()).toContainEqual(expect.objectContaining({ route: 'GET /thrice', hits: 2 }))
+  expect([(await ask('/thrice')).text, (await ask('/thrice')).text]).toEqual(['before', 'after'])
+  expect([(await ask('/stub')).status, (await ask('/stub')).status]).toEqual([200, 404])
+  expect([await api.flows(), (await ask(`${API}/scenarios`)).json.on]).toEqual([{ order: 'placed' }, ['empty']])
+  const scope = { headers: { 'x-mockyard-scope': 'a {b}' } }
+  expect([(await ask('/stub', scope)).text, (await ask('POST /count', scope)).json]).toEqual(['scoped', 2])
+
+  await ask('PATCH /prices/2', { json: { sale: true } })
+  await ask('PUT /prices/1', { json: { price: 1.1 } })
+  await ask('POST /prices', { json: {} })
+  expect((await ask('/prices')).text).toBe(
+    '[{"price":1.10,"id":1},{"id":9007199254740993,"price":2},{"name":"no id"},{"id":1,"name":"same id"},{"price":3.50,"name":"tea","id":2,"sale":true},{"id":3}]',
+  )
+  expect((await ask('/profile')).json).toEqual({ theme: 'dark', name: 'Ada' })
+  expect((await ask('PUT /profile', { json: { name: 'Bo' } })).json).toEqual({ name: 'Bo' })
+
+  expect(await api.requests()).toHaveLength(17)
+  const packs = await redis.call('ZRANGE', 'mockyard:v2:{/}:packs', 0, -1)
+  expect(Number(await redis.call('HGET', 'mockyard:v2:{/}', 'bytes'))).toBe(packs.join('').length)
+  await expect(api.reset()).rejects.toThrow(/No mock answered 2 requests.*GET \/nothing/s)
+  const left = (await redis.call('KEYS', '*{/}:*')).filter((key) => !key.includes(':by:'))
+  expect(left.sort()).toEqual(['mockyard:v2:{/}:changes', 'mockyard:v2:{/}:scopes'])
 })
 
 /** What stored-v1.txt was made with. Its counts and resources belong to these very texts. */

@@ -6,7 +6,7 @@ import type { MockCollection } from '../api/index.ts'
 import { matchPath } from '../match/index.ts'
 import { compareCandidates, type Scopes } from '../router/index.ts'
 import type { RuleRows } from '../rules/index.ts'
-import { DEEPEST_ROW, type Store } from '../state/index.ts'
+import { DEEPEST_ROW, editOf, type Store } from '../state/index.ts'
 import { filterRows } from './filter-rows.ts'
 
 /** Where a name is looked up. */
@@ -32,11 +32,9 @@ export function openCollection(name: string, place: CollectionPlace, keepsDigits
     if (typeof id === 'string' || typeof id === 'number') return row
     return fail(`The ${idKey} must be a string or a number, but it is ${show(id)}.`)
   }
-  const withFields = (old: Fields, fields: Fields): Fields => {
-    const given = withDigitsOf(old, fields)
-    const isMoved = given[idKey] != null && String(given[idKey]) !== String(old[idKey])
+  const assertStays = (old: Fields | undefined, fields: Fields): void => {
+    const isMoved = old && String(withDigitsOf(old, fields)[idKey]) !== String(old[idKey])
     if (isMoved) fail(`update() cannot change the ${idKey}. Remove the row and insert another.`)
-    return { ...old, ...given, [idKey]: old[idKey] }
   }
 
   return {
@@ -50,7 +48,8 @@ export function openCollection(name: string, place: CollectionPlace, keepsDigits
     },
     async update(id, given) {
       const fields = toRow(given, 'The fields')
-      return present(await rows.update(String(id), (old) => withFields(old, fields)))
+      if (String(fields[idKey] ?? id) !== String(id)) assertStays(await rows.get(String(id)), fields)
+      return present(await rows.update(String(id), editOf(idKey, fields, true)))
     },
     remove: async (id) => present(await rows.remove(String(id))),
     async replace(given) {

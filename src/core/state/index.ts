@@ -1,7 +1,8 @@
 // What requests change: the store, the journal and the list of problems.
 export type { AnswerCopy } from './answer-copy.ts'
+export { editOf } from './edit.ts'
 export { Entry, type EntryOutcome, type WebhookResult } from './entry.ts'
-export { Journal, JOURNAL_OPTION, type JournalLimits, Journals } from './journal.ts'
+export { Journal, JOURNAL_OPTION, type JournalLimits, Journals, MOST_LISTED } from './journal.ts'
 export { MemoryCollection } from './memory-collection.ts'
 export { MemoryStore } from './memory-store.ts'
 export { describeProblem, type Problem, Problems, toProblem } from './problems.ts'

@@ -16,21 +16,24 @@ const ENTRY_BYTES = 1024
 /** About what it takes to hold one chunk of a stream. */
 const CHUNK_BYTES = 200
 /** As many as an error message can show. */
-const MOST_LISTED = 1000
+export const MOST_LISTED = 1000
 
 /** The journals of one engine. When together they take too much memory, the largest drops its oldest entries. */
 export class Journals {
   readonly limits: JournalLimits
+  /** Of all scopes together. */
+  readonly mostBytes: number
   readonly all: Set<Journal> = new Set()
   #weight = 0
 
   constructor({ entries = LIMITS.journalEntries, bodyBytes = LIMITS.journalBodyBytes }: Partial<JournalLimits>) {
     this.limits = { entries, bodyBytes }
+    this.mostBytes = Math.max(LIMITS.journalTotalBytes, 4 * bodyBytes)
   }
 
   grow(bytes: number): void {
     this.#weight += bytes
-    if (bytes <= 0 || this.#weight <= Math.max(LIMITS.journalTotalBytes, 4 * this.limits.bodyBytes)) return
+    if (bytes <= 0 || this.#weight <= this.mostBytes) return
     const largest = [...this.all].reduce((a, b) => (b.weight > a.weight ? b : a))
     // A tenth at once, so that this search is rare.
     for (const goal = Math.max(0, largest.weight * 0.9 - bytes); largest.weight > goal;) largest.dropOldest()

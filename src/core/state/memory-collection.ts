@@ -25,8 +25,8 @@ export class MemoryCollection implements Collection {
     return this.#items.get(id)
   }
 
-  insert(item: Fields): Fields | undefined {
-    const id = item[this.#idKey] ?? this.#nextId()
+  insert(item: Fields, hasTextId = false): Fields | undefined {
+    const id = item[this.#idKey] ?? (hasTextId ? String(this.nextId()) : this.nextId())
     if (this.#items.has(String(id))) return undefined
     this.#noteId(String(id))
     return this.#put(String(id), id === item[this.#idKey] ? item : { ...item, [this.#idKey]: id })
@@ -66,7 +66,7 @@ export class MemoryCollection implements Collection {
   }
 
   /** One more than the highest id in use. Only a gap that is wider than the list is long takes a scan. */
-  #nextId(): number {
+  nextId(): number {
     for (let steps = this.#items.size; this.#highestId > 0 && !this.#items.has(String(this.#highestId)); steps--) {
       if (steps > 0) this.#highestId--
       else this.#findHighestId()

@@ -23,12 +23,12 @@ export class MemoryStore implements Store {
     return used < limit
   }
 
-  release(scope: string, key: string): void {
+  release(scope: string, key: string, count = 1): void {
     const { counts } = this.#data(scope)
-    counts.set(key, Math.max(0, (counts.get(key) ?? 0) - 1))
+    counts.set(key, Math.max(0, (counts.get(key) ?? 0) - count))
   }
 
-  used(scope: string, key: string): number {
+  protected used(scope: string, key: string): number {
     return this.#data(scope).counts.get(key) ?? 0
   }
 

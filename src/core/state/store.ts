@@ -18,8 +18,6 @@ export interface Store {
   /** Takes one of `limit` uses. Gives false if none is left. */
   claim(scope: string, key: string, limit: number): Awaitable<boolean>
   release(scope: string, key: string): Awaitable<void>
-  /** How many uses are taken. */
-  used(scope: string, key: string): Awaitable<number>
 
   /** The states of the flows that have been moved, by name. */
   flows(scope: string): Awaitable<Record<string, string>>
@@ -49,14 +47,17 @@ export interface CollectionSeed {
   readonly version: string
 }
 
+/** One with `edit` is data too, so a shared store can make it without fetching the item first. */
+export type ItemChange = ((item: Fields) => Fields) & { edit?: { fields: Fields; keepsOthers: boolean } }
+
 /** Items in the order they were added. Ids are compared as text. Callers never change an item in place. */
 export interface Collection {
   all(): Awaitable<readonly Fields[]>
   get(id: string): Awaitable<Fields | undefined>
   /** Gives the stored item, with the next id if it had none, or `undefined` if its id is taken. */
-  insert(item: Fields): Awaitable<Fields | undefined>
+  insert(item: Fields, hasTextId?: boolean): Awaitable<Fields | undefined>
   /** Gives the new item, or `undefined` if there is none of that id. */
-  update(id: string, change: (item: Fields) => Fields): Awaitable<Fields | undefined>
+  update(id: string, change: ItemChange): Awaitable<Fields | undefined>
   /** Gives the item that was removed. */
   remove(id: string): Awaitable<Fields | undefined>
   /** Puts these items in place of all, as they are. */

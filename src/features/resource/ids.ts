@@ -2,7 +2,7 @@
 import { andThen, type Awaitable, type Fields } from '../../common/index.ts'
 import type { Collection, CollectionSeed } from '../../core/index.ts'
 import { isExactNumber, toNumber } from '../../json/index.ts'
-import { textOf } from './values.ts'
+import { idText, textOf } from './values.ts'
 
 const WHOLE_NUMBER = /^\d+$/
 const UUID = /^[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}$/i
@@ -11,12 +11,28 @@ type Use = (key: string) => Awaitable<Fields | undefined>
 
 /** Gets the item with an id from a path, or calls `use` with its key. `1` also names the number written as `1.0`. */
 export function byId(collection: Collection, idKey: string, id: string, use?: Use): Awaitable<Fields | undefined> {
-  return andThen(use ? use(id) : collection.get(id), (item) => {
-    if (item || !/^-?\d+$/.test(id)) return item
-    return andThen(collection.get(`${id}.0`), (padded) =>
-      isExactNumber(padded?.[idKey]) ? (use ? use(`${id}.0`) : padded) : undefined,
-    )
-  })
+  const usePadded = (item: Fields | undefined) => (item && use ? use(`${id}.0`) : item)
+  return andThen(
+    use ? use(id) : collection.get(id),
+    (item) => item ?? andThen(padded(collection, idKey, id), usePadded),
+  )
+}
+
+function padded(collection: Collection, idKey: string, id: string): Awaitable<Fields | undefined> {
+  if (!/^-?\d+$/.test(id)) return undefined
+  return andThen(collection.get(`${id}.0`), (item) => (isExactNumber(item?.[idKey]) ? item : undefined))
+}
+
+/** Adds an item that has an id, unless that is taken. */
+export async function insertWithOwnId(
+  collection: Collection,
+  item: Fields,
+  idKey: string,
+): Promise<Fields | undefined> {
+  const id = idText(item[idKey])
+  // The store refuses the same text by itself.
+  const isTaken = await (id === String(item[idKey]) ? padded(collection, idKey, id) : byId(collection, idKey, id))
+  return isTaken ? undefined : collection.insert(item)
 }
 
 /** Adds an item that has no id. The store counts up ordinary numbers; any other kind is made here. */
@@ -25,11 +41,8 @@ export async function insertWithNewId(collection: Collection, item: Fields, seed
   const model = items.at(-1)?.[idKey]
   for (;;) {
     const id = await newIdLike(model, collection, idKey)
-    const stored = await collection.insert({ ...item, [idKey]: id })
-    if (!stored) continue
-    if (id !== undefined || typeof model !== 'string') return stored
-    const text = String(stored[idKey])
-    return (await collection.update(text, (added) => ({ ...added, [idKey]: text }))) ?? stored
+    const stored = await collection.insert({ ...item, [idKey]: id }, typeof model === 'string')
+    if (stored) return stored
   }
 }
 

@@ -1,9 +1,8 @@
 // A resource's items as `collection(path)` reaches them: with its kind of ids, and saved as a request's writes are.
 import { type Awaitable, MockyardError, show } from '../../common/index.ts'
 import { pass, type RouteKey, type RowsQuery, type RuleRows } from '../../core/index.ts'
-import { byId, insertWithNewId } from './ids.ts'
+import { byId, insertWithNewId, insertWithOwnId } from './ids.ts'
 import type { Resource } from './resource.ts'
-import { idText } from './values.ts'
 
 export function rowsOf(resource: Resource, key: RouteKey, query: RowsQuery): RuleRows | undefined {
   if (query.origin && query.origin !== (resource.origin ?? query.origin)) return undefined
@@ -21,10 +20,9 @@ export function rowsOf(resource: Resource, key: RouteKey, query: RowsQuery): Rul
     all: () => stored().all(),
     get: (id) => byId(stored(), idKey, id),
     insert: (item) =>
-      commit(async () => {
-        if (item[idKey] == null) return insertWithNewId(stored(), item, resource.seed)
-        return (await byId(stored(), idKey, idText(item[idKey]))) ? undefined : stored().insert(item)
-      }),
+      commit(() =>
+        item[idKey] == null ? insertWithNewId(stored(), item, resource.seed) : insertWithOwnId(stored(), item, idKey),
+      ),
     update: (id, change) => commit(() => byId(stored(), idKey, id, (found) => stored().update(found, change))),
     remove: (id) => commit(() => byId(stored(), idKey, id, (found) => stored().remove(found))),
     replace: (items) => commit(() => stored().replace(items)),

@@ -1,11 +1,10 @@
 // The answers to POST, PUT, PATCH and DELETE.
 import { type Awaitable, badRequest, type Fields, getOwn, mapValues, show } from '../../common/index.ts'
-import { type Answer, type Outcome, pass, type RuleContext } from '../../core/index.ts'
-import type { HttpRequest } from '../../http/index.ts'
+import { type Answer, editOf, type Outcome, pass, type RuleContext } from '../../core/index.ts'
 import { rounded, withDigitsOf } from '../../json/index.ts'
 import { dataAnswer, notFound } from './answers.ts'
 import { readFields } from './body.ts'
-import { byId, insertWithNewId } from './ids.ts'
+import { byId, insertWithNewId, insertWithOwnId } from './ids.ts'
 import { itemAnswer, parentsInPath } from './read.ts'
 import { type Resource, SINGLE, type Write } from './resource.ts'
 import { idText } from './values.ts'
@@ -39,9 +38,9 @@ async function insert(resource: Resource, fields: Fields, context: RuleContext, 
   const { seed } = resource
   const collection = resource.collectionFor(context)
   const id = readId(fields, seed.idKey)
-  const isTaken = id !== undefined && (await byId(collection, seed.idKey, id))
-  const item =
-    !isTaken && (await (id === undefined ? insertWithNewId(collection, fields, seed) : collection.insert(fields)))
+  const item = await (id === undefined
+    ? insertWithNewId(collection, fields, seed)
+    : insertWithOwnId(collection, fields, seed.idKey))
   if (!item) return dataAnswer({ error: `An item with the ${seed.idKey} ${show(id)} already exists.` }, 409)
   const itemPath = [...path, idText(item[seed.idKey])].map(encodeURIComponent).join('/')
   return itemAnswer(resource, item, 201, { location: `${context.request.origin}${context.request.mount}/${itemPath}` })
@@ -59,7 +58,7 @@ function readId(fields: Fields, idKey: string): string | undefined {
 export async function changeItem(resource: Resource, context: RuleContext): Promise<Outcome> {
   const { idKey } = resource.seed
   const fields = await readFields(context.request)
-  const change = (old: Fields): Fields => ({ ...changed(old, fields, context.request), [idKey]: old[idKey] })
+  const change = editOf(idKey, fields, context.request.method === 'PATCH')
   return commit(resource, context, async () => {
     const collection = resource.collectionFor(context)
     const item = await byId(collection, idKey, context.params.id!, (key) => collection.update(key, change))
@@ -69,18 +68,15 @@ export async function changeItem(resource: Resource, context: RuleContext): Prom
 
 export async function changeSingle(resource: Resource, context: RuleContext): Promise<Outcome> {
   const fields = await readFields(context.request)
-  const change = (entry: Fields): Fields => ({
+  const patch = (entry: Fields): Fields => ({
     ...entry,
-    value: changed(entry.value as Fields, fields, context.request),
+    value: { ...(entry.value as Fields), ...withDigitsOf(entry.value, fields) },
   })
+  const change = context.request.method === 'PATCH' ? patch : editOf('id', { value: fields }, true)
   return commit(resource, context, async () => {
     const entry = await resource.collectionFor(context).update(SINGLE, change)
     return itemAnswer(resource, entry!.value)
   })
-}
-
-function changed(old: Fields, fields: Fields, { method }: HttpRequest): Fields {
-  return { ...(method === 'PATCH' && old), ...withDigitsOf(old, fields) }
 }
 
 export function removeItem(resource: Resource, context: RuleContext): Awaitable<Outcome> {

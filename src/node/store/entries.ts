@@ -2,7 +2,7 @@
 import type { Fields } from '../../common/index.ts'
 import { type Answer, type AnswerCopy, Entry } from '../../core/index.ts'
 import type { AnswerHeaders } from '../../http/index.ts'
-import type { Batch } from './link.ts'
+import type { Batch } from './protocol.ts'
 
 export interface AnswerData {
   status: number

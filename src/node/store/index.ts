@@ -1,3 +1,3 @@
-// State that several processes share.
+// `--redis` and `--workers`. This folder is loaded only for one of them.
 export { startShared } from './start.ts'
 export { runWorker } from './workers/worker.ts'

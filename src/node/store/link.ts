@@ -1,67 +1,47 @@
-// What a process asks of whatever holds the shared data: Redis, or the primary process of `--workers`.
-import { SERVER_SCOPE } from '../../core/index.ts'
+import { Emitter, type MockyardError } from '../../common/index.ts'
+import type { Message } from './protocol.ts'
+import type { PrimaryData } from './workers/primary-data.ts'
 
-/** Tests' scopes expire when they are idle. The shared scope and the server's own do not. */
-export const expires = (scope: string): boolean => scope !== '' && scope !== SERVER_SCOPE
+/** The primary process has a method for each operation, and Redis a script. All are atomic, and take plain JSON. */
+export type Operation = Exclude<keyof PrimaryData, 'update' | 'collection' | 'clear' | 'listeners'>
+export type Send = (operation: Operation, args: unknown[]) => Promise<unknown>
 
-export interface Link {
-  /** `operation` is one of operations.ts. The first argument is a scope's name. */
-  call(operation: string, args: unknown[]): Promise<unknown>
-  /** The ids of the processes that are connected. */
-  members(): Promise<string[]>
-  /** Called every second. Gives the time at which data was found lost, if that happened since the last reset. */
-  pulse?(): Promise<number | undefined>
-}
+/** This process's way to the shared data. As it stands it suits the primary process, which is never out of reach. */
+export class Link {
+  readonly id: string
+  readonly heard: Emitter<Message> = new Emitter()
+  /** Fires every second. */
+  readonly beat: Emitter<void> = new Emitter()
+  /** Fires when an outage ends. */
+  readonly rejoined: Emitter<void> = new Emitter()
+  /** What calls reject with during an outage. */
+  refusal: MockyardError | undefined
+  readonly #send: Send
+  readonly #timer = setInterval(() => this.beat.emit(), 1000).unref()
 
-export interface Connector {
-  /** As messages name it. */
-  readonly name: string
-  /** Either side ends the link by aborting `session`. Rejects with `BAD_OPTION` if trying again cannot help. */
-  connect(member: string, hear: (message: Message) => void, session: AbortController): Promise<Link>
-}
+  constructor(id: string, send: Send) {
+    this.id = id
+    this.#send = send
+  }
 
-/** A change to a scope's stubs or scenarios. `text` is the JSON of a stub's rules, or of the scenarios' names. */
-export interface Change {
-  kind: 'stub' | 'unstub' | 'scenarios' | 'reset' | 'drop'
-  id: string
-  text?: string
-}
+  /** `catchUp` runs now, and again whenever messages or data may have been lost. */
+  open(catchUp: () => Promise<void>): Promise<void> {
+    return catchUp()
+  }
 
-/** A version is a time in milliseconds, so that none is given twice, even by a Redis that has lost data. */
-export type StoredChange = Change & { version: number }
+  close(): void {
+    clearInterval(this.#timer)
+  }
 
-/** What every process hears. A change whose `previous` version a process lacks shows that it missed a message. */
-export type Message = { scope: string } & (
-  | { kind: 'change'; change: StoredChange; previous: number }
-  | { kind: 'spent'; key: string; isSpent: boolean }
-  | { kind: 'ask' | 'answer'; id: string; by: string }
-  | { kind: 'watching' }
-  | { kind: 'journal' | 'refused'; pack: string }
-  | { kind: 'broadcast'; by: string; room: string; text?: string; base64?: string }
-)
+  call<Name extends Operation>(
+    operation: Name,
+    ...args: Parameters<PrimaryData[Name]>
+  ): Promise<ReturnType<PrimaryData[Name]>> {
+    return this.#send(operation, args) as Promise<ReturnType<PrimaryData[Name]>>
+  }
 
-/** Of the misses and of the failures, for `strict`. */
-export const MOST_LISTED = 1000
-
-/** What to add to a scope's counts. */
-export interface Totals {
-  /** Includes the requests that left the sender's journal before it could send them. */
-  requestCount?: number
-  missCount?: number
-  misses?: string[]
-  /** Each as JSON. */
-  failures?: string[]
-  hits?: [rule: string, count: number][]
-}
-
-/** What happened in one scope of one process since its last batch. */
-export interface Batch extends Totals {
-  sender: string
-  /** Grows with each batch of a sender, so that one which is sent again counts once. */
-  number: number
-  /** The version of the last reset that the sender knew of. A batch from before a later one is ignored. */
-  resetAt: number
-  /** The JSON of entries that are new or have changed, and the id and arrival time of each. */
-  pack: string
-  times: [id: string, time: number][]
+  /** The message is lost during an outage. */
+  tell(message: Message): void {
+    this.call('publish', message.scope, message).catch(() => {})
+  }
 }

@@ -1,9 +1,9 @@
 import { Emitter, LIMITS } from '../../common/index.ts'
 import { assertPortable, compileStubData } from '../../control/index.ts'
 import { type Engine, type Rule, type RuleData, type Scope, toProblem, Turns } from '../../core/index.ts'
-import type { Connection } from './connection.ts'
-import { expires, type StoredChange } from './link.ts'
-import type { RuleKeys } from './rule-keys.ts'
+import type { Link } from './link.ts'
+import { expires, type StoredChange } from './protocol.ts'
+import { RuleKeys } from './rule-keys.ts'
 
 /** How far this process has followed one scope. */
 class Copy {
@@ -18,17 +18,17 @@ export class Mirror {
   /** Fires with a scope's name when its stubs or scenarios change, or it is reset or dropped. */
   readonly changed: Emitter<string> = new Emitter()
   readonly copies: Map<string, Copy> = new Map()
+  readonly keys: RuleKeys
   readonly #engine: Engine
-  readonly #connection: Connection
-  readonly #keys: RuleKeys
+  readonly #link: Link
   readonly #turns = new Turns()
 
-  constructor(engine: Engine, connection: Connection, keys: RuleKeys) {
+  constructor(engine: Engine, link: Link) {
     this.#engine = engine
-    this.#connection = connection
-    this.#keys = keys
+    this.#link = link
+    this.keys = new RuleKeys(engine, link)
     engine.scopes.becomeReplica()
-    connection.heard.on((message) => {
+    link.heard.on((message) => {
       const { scope } = message
       if (message.kind === 'change') this.#follow(scope, message.change, message.previous).catch(() => {})
       if (message.kind === 'spent') this.#copyOf(scope).spent[message.isSpent ? 'add' : 'delete'](message.key)
@@ -48,7 +48,7 @@ export class Mirror {
   async check(): Promise<void> {
     const load = (scope: string): Promise<void> => this.#turns.take(scope, () => this.#load(scope))
     // The shared scope goes first, because an override in another may be of one of its stubs.
-    const [listed = []] = await Promise.all([this.#connection.callEvenIfJoining('scopes', ''), load('')])
+    const [listed = []] = await Promise.all([this.#link.call('scopes', ''), load('')])
     const names = new Set([...listed, ...this.copies.keys(), ...this.#engine.scopes.all().map(({ name }) => name)])
     await Promise.all([...names].filter(expires).map(load))
     for (const name of listed) names.delete(name)
@@ -78,7 +78,7 @@ export class Mirror {
   async #load(name: string): Promise<void> {
     const { scopes } = this.#engine
     const known = this.#copyOf(name).version
-    const { version, changes = [] } = await this.#connection.callEvenIfJoining('setup', name, known)
+    const { version, changes = [] } = await this.#link.call('setup', name, known)
     if (version === known) return
     const scope = scopes.adopt(name)
     for (const id of scope.stubIds) scopes.removeStubs(scope, id)
@@ -109,7 +109,7 @@ export class Mirror {
       // Whoever can write to Redis must not get to read this machine's files.
       for (const rule of data) assertPortable(rule.route, rule)
       const rules = this.compile(scope.name, data)
-      this.#keys.learnStub(id, rules)
+      this.keys.learnStub(id, rules)
       this.#engine.scopes.addStubs(scope, id, rules)
     } catch (error) {
       // Its sender has compiled it, so this is one that only a later release understands.

@@ -1,9 +1,8 @@
 import { type Engine, type Entry, type Journal, type Scope, Turns } from '../../core/index.ts'
-import type { Connection } from './connection.ts'
 import { takePack, toBatch } from './entries.ts'
-import type { Batch, Totals } from './link.ts'
+import type { Link } from './link.ts'
 import type { Mirror } from './mirror.ts'
-import type { RuleKeys } from './rule-keys.ts'
+import type { Batch, Totals } from './protocol.ts'
 
 const MIN_PAUSE_MS = 10
 const MAX_PAUSE_MS = 1000
@@ -15,44 +14,18 @@ const MOST_UNDER_WAY = 8
 /** Beyond this many batches Redis is not keeping up, and entries are skipped even for a watcher. */
 const MOST_UNSENT = 64
 
+/** Entries that may have to go out again, and how they looked when they went. `''` marks one that has changed. */
+type Followed = Map<Entry, string>
+
 const lookOf = ({ outcome, status }: Entry): string => `${outcome} ${status}`
 
-/** How much of one local journal is in batches already. */
-class Progress {
-  requestCount = 0
-  missCount = 0
-  failureCount = 0
-  firstId = Infinity
-  lastId = 0
-  /** Entries that went out unfinished, and how they looked then. `''` marks one that is known to have changed. */
-  readonly open = new Map<Entry, string>()
-
-  /** Gives the entries that are new or have changed. */
-  advance(journal: Journal): Entry[] {
-    const kept = journal.entries()
-    const changed = [...this.open].flatMap(([entry, look]) => (lookOf(entry) === look ? [] : entry))
-    const due = [...changed, ...kept.filter(({ id }) => id > this.lastId)]
-    for (const entry of due) {
-      if (entry.ms === undefined) this.open.set(entry, lookOf(entry))
-      else this.open.delete(entry)
-    }
-    this.requestCount = journal.dropped + kept.length
-    this.missCount = journal.missCount
-    this.failureCount = journal.failures.length
-    this.firstId = Math.min(this.firstId, kept[0]?.id ?? Infinity)
-    this.lastId = kept.at(-1)?.id ?? this.lastId
-    return due
-  }
-}
-
-/** Sends this process's journal and hits in batches. A request itself only marks its scope. */
+/** Empties this process's journals and hits into the shared ones, in batches. A request itself only marks its scope. */
 export class Outbox {
   readonly #engine: Engine
-  readonly #connection: Connection
+  readonly #link: Link
   readonly #mirror: Mirror
-  readonly #keys: RuleKeys
-  /** A reset gives a scope a new journal, and so a new start here. */
-  readonly #progress = new WeakMap<Journal, Progress>()
+  /** By journal and by each entry that came from it. A reset gives a scope a new journal, and so a new start here. */
+  readonly #followed = new WeakMap<Journal | Entry, Followed>()
   /** Scopes with news, or with requests that are not over. */
   readonly #busy = new Set<string>()
   /** Batches stay here until they are stored, so an outage loses none. */
@@ -64,14 +37,13 @@ export class Outbox {
   #watchedUntil = 0
   #news = 0
 
-  constructor(engine: Engine, connection: Connection, mirror: Mirror, keys: RuleKeys) {
+  constructor(engine: Engine, link: Link, mirror: Mirror) {
     this.#engine = engine
-    this.#connection = connection
+    this.#link = link
     this.#mirror = mirror
-    this.#keys = keys
     engine.journaled.on((entry) => this.#note(entry))
-    connection.changed.on(() => this.#onTimer())
-    connection.heard.on(({ kind }) => {
+    link.rejoined.on(() => this.#onTimer())
+    link.heard.on(({ kind }) => {
       if (kind !== 'watching') return
       this.#watchedUntil = performance.now() + WATCHED_FOR_MS
       this.#onTimer()
@@ -81,20 +53,15 @@ export class Outbox {
   /** Resolves when all that has happened here is stored. */
   flush(): Promise<void> {
     this.#collect()
+    const { entries } = this.#engine.scopes.journals.limits
     return this.#turns.take('', async () => {
       while (this.#unsent.length > 0) {
         const sending = this.#unsent.slice(0, MOST_UNDER_WAY)
         const current = sending.filter(({ scope, journal }) => this.#find(scope)?.journal === journal)
-        const send = ({ scope, batch }: (typeof sending)[0]) =>
-          this.#connection.callEvenIfJoining('record', scope, batch, this.#limit, this.#isWatched)
-        await Promise.all(current.map(send))
+        await Promise.all(current.map((it) => this.#link.call('record', it.scope, it.batch, entries, this.#isWatched)))
         this.#unsent.splice(0, sending.length)
       }
     })
-  }
-
-  get #limit(): number {
-    return this.#engine.scopes.journals.limits.entries
   }
 
   get #isWatched(): boolean {
@@ -103,24 +70,23 @@ export class Outbox {
 
   /** While the data is out of reach, the journal waits where it is, within its limits. */
   get #canSend(): boolean {
-    return !this.#connection.refusal && this.#unsent.length < MOST_UNSENT
+    return !this.#link.refusal && this.#unsent.length < MOST_UNSENT
   }
 
   #note(entry: Entry): void {
     this.#busy.add(entry.scope)
-    const progress = this.#progress.get(this.#find(entry.scope)?.journal as Journal)
-    if (progress && entry.id <= progress.lastId && entry.id >= progress.firstId) progress.open.set(entry, '')
+    if (entry.weight < 0) this.#followed.get(entry)?.set(entry, '')
     this.#timer ??= setTimeout(() => this.#onTimer(), Math.max(0, this.#pausedUntil - performance.now())).unref()
     // Whoever watches must see every entry, so none may leave the journal unsent.
-    if (++this.#news === this.#limit && this.#isWatched && this.#canSend) this.#collect()
+    if (++this.#news === this.#engine.scopes.journals.limits.entries && this.#isWatched && this.#canSend)
+      this.#collect()
   }
 
   #onTimer(): void {
     clearTimeout(this.#timer)
     this.#timer = undefined
-    if (this.#connection.refusal) return
-    if (this.#canSend) return void this.flush().catch(() => {})
-    this.#timer = setTimeout(() => this.#onTimer(), MIN_PAUSE_MS).unref()
+    if (this.#canSend) this.flush().catch(() => {})
+    else if (!this.#link.refusal) this.#timer = setTimeout(() => this.#onTimer(), MIN_PAUSE_MS).unref()
   }
 
   #find(name: string): Scope | undefined {
@@ -132,34 +98,44 @@ export class Outbox {
     const from = this.#unsent.length
     for (const name of this.#busy) {
       const scope = this.#find(name)
-      if (!scope || this.#collectFrom(scope).open.size === 0) this.#busy.delete(name)
+      if (!scope || this.#collectFrom(scope).size === 0) this.#busy.delete(name)
     }
-    const length = this.#unsent.slice(from).reduce((total, { batch }) => total + (batch.pack?.length ?? 0), 0)
+    const length = this.#unsent.slice(from).reduce((total, { batch }) => total + batch.pack.length, 0)
     const pause = this.#isWatched ? 0 : Math.min(MAX_PAUSE_MS, length / LENGTH_PER_MS)
     if (length > 0) this.#pausedUntil = performance.now() + Math.max(MIN_PAUSE_MS, pause)
   }
 
-  #collectFrom({ name: scope, journal, hits, newlyHit }: Scope): Progress {
-    const progress = this.#progress.get(journal) ?? new Progress()
-    this.#progress.set(journal, progress)
-    const before = { ...progress }
-    const due = progress.advance(journal)
-    let totals: Totals = {
-      requestCount: progress.requestCount - before.requestCount,
-      missCount: progress.missCount - before.missCount,
-      misses: journal.misses.slice(before.missCount),
-      failures: journal.failures
-        .slice(before.failureCount)
-        .map(({ text, isBreach }) => JSON.stringify({ text, isBreach })),
-      hits: newlyHit!.map((rule) => [this.#keys.keyOf(rule), hits.get(rule)!.count]),
+  #collectFrom(scope: Scope): Followed {
+    const { name, journal } = scope
+    const followed: Followed = this.#followed.get(journal) ?? new Map()
+    const due = [...followed]
+      .flatMap(([entry, look]) => (lookOf(entry) === look ? [] : entry))
+      .concat(journal.entries())
+    for (const each of [journal, ...due]) this.#followed.set(each, followed)
+    for (const entry of due) {
+      if (entry.ms === undefined) followed.set(entry, lookOf(entry))
+      else followed.delete(entry)
     }
-    for (const rule of newlyHit!.splice(0)) hits.delete(rule)
-    const [sender, resetAt] = [this.#connection.id, this.#mirror.copies.get(scope)?.resetAt ?? 0]
-    while (due.length > 0 || Object.values(totals).flat().some(Boolean)) {
-      const pack = takePack(due, sender, ++this.#lastNumber)
-      this.#unsent.push({ scope, journal, batch: { ...toBatch(pack), ...totals, sender, resetAt } })
-      totals = {}
+    const resetAt = this.#mirror.copies.get(name)?.resetAt ?? 0
+    while (due.length + journal.dropped + journal.missCount + journal.failures.length + scope.newlyHit!.length > 0) {
+      const batch = { ...this.#drain(scope), ...toBatch(takePack(due, this.#link.id, ++this.#lastNumber)), resetAt }
+      this.#unsent.push({ scope: name, journal, batch })
     }
-    return progress
+    return followed
+  }
+
+  /** Leaves the scope with no entries, misses, failures or hits. */
+  #drain({ journal, hits, newlyHit }: Scope): Pick<Batch, keyof Totals | 'requestCount'> {
+    const counts = { requestCount: journal.dropped + journal.entries().length, missCount: journal.missCount }
+    const byKey: Totals['hits'] = {}
+    for (const rule of newlyHit!.splice(0)) {
+      const key = this.#mirror.keys.keyOf(rule)
+      byKey[key] = (byKey[key] ?? 0) + hits.get(rule)!.count
+      hits.delete(rule)
+    }
+    journal.remove(() => true)
+    journal.missCount = 0
+    const failures = journal.failures.splice(0).map(({ text, isBreach }) => JSON.stringify({ text, isBreach }))
+    return { ...counts, hits: byKey, misses: journal.misses.splice(0), failures }
   }
 }

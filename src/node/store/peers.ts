@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises'
 import { count, newId } from '../../common/index.ts'
 import type { Problems } from '../../core/index.ts'
-import type { Connection } from './connection.ts'
+import type { Link } from './link.ts'
 
 const POLL_MS = 50
 /** Time is counted in polls, so that a pause of this process is not blamed on the others. */
@@ -10,35 +10,38 @@ const POLLS_FOR_RETURN = 2000 / POLL_MS
 
 /** The processes that share the data, this one included. */
 export class Peers {
-  readonly #connection: Connection
+  readonly #link: Link
   readonly #problems: Problems
   /** Connected, but too slow to wait for. */
   readonly #silent = new Set<string>()
   #known: string[] = []
+  #returned: Promise<void> | undefined
 
   /** `settle` brings this process up to date and sends its journal. */
-  constructor(connection: Connection, problems: Problems, settle: (scope: string) => Promise<void>) {
-    this.#connection = connection
+  constructor(link: Link, problems: Problems, settle: (scope: string) => Promise<void>) {
+    this.#link = link
     this.#problems = problems
-    connection.beat.on(() => void this.#list().catch(() => {}))
-    connection.heard.on((message) => {
+    link.beat.on(() => void this.#list().catch(() => {}))
+    link.rejoined.on(() => (this.#returned = this.#waitForReturn().catch(() => {})))
+    link.heard.on((message) => {
       if (message.kind === 'answer' && this.#silent.delete(message.by)) this.#report()
       if (message.kind !== 'ask') return
-      const answer = (): void => connection.tell({ ...message, kind: 'answer', by: connection.id })
+      const answer = (): void => link.tell({ ...message, kind: 'answer', by: link.id })
       settle(message.scope).then(answer, () => {})
     })
   }
 
   /** Resolves when every process has applied the changes made to `scope` so far, and has sent its journal. */
   async settleAll(scope: string): Promise<void> {
-    const [connection, id] = [this.#connection, newId()]
+    await this.#returned
+    const [link, id] = [this.#link, newId()]
     const late = new Set((await this.#list()).filter((member) => !this.#silent.has(member)))
     const answered = new AbortController()
-    const stop = connection.heard.on((message) => {
+    const stop = link.heard.on((message) => {
       if (message.kind === 'answer' && message.id === id && late.delete(message.by) && late.size === 0) answered.abort()
     })
     try {
-      await connection.call('publish', scope, { kind: 'ask', scope, id, by: connection.id })
+      await link.call('publish', scope, { kind: 'ask', scope, id, by: link.id })
       for (let polls = 0; late.size > 0 && polls < POLLS_UNTIL_SILENT; polls++) {
         await sleep(POLL_MS, undefined, answered).catch(() => {})
         const present = late.size > 0 ? await this.#list() : []
@@ -52,7 +55,7 @@ export class Peers {
   }
 
   /** After an outage the others need a moment too. A change that did not wait for them would pass them by. */
-  async waitForReturn(): Promise<void> {
+  async #waitForReturn(): Promise<void> {
     const before = this.#known
     for (let polls = 0; polls < POLLS_FOR_RETURN; polls++) {
       const present = await this.#list()
@@ -62,7 +65,7 @@ export class Peers {
   }
 
   async #list(): Promise<string[]> {
-    this.#known = await this.#connection.members()
+    this.#known = await this.#link.call('members')
     for (const member of this.#silent) if (!this.#known.includes(member) && this.#silent.delete(member)) this.#report()
     return this.#known
   }

@@ -9,39 +9,32 @@ import {
   toRuleData,
 } from '../../control/index.ts'
 import type { Engine, Entry, RouteMap, Rule, RuleData, Scope } from '../../core/index.ts'
-import type { Connection } from './connection.ts'
 import { takePack, unpack } from './entries.ts'
-import type { Change } from './link.ts'
+import type { Link } from './link.ts'
 import type { Mirror } from './mirror.ts'
 import type { Peers } from './peers.ts'
-import type { RuleKeys } from './rule-keys.ts'
-
-interface Parts {
-  connection: Connection
-  peers: Peers
-  mirror: Mirror
-  keys: RuleKeys
-}
+import type { Change } from './protocol.ts'
 
 /** Does what a control asks, on all processes. */
 export class SharedService extends LocalService {
-  readonly #parts: Parts
+  readonly #link: Link
+  readonly #peers: Peers
+  readonly #mirror: Mirror
   readonly #hits = new WeakMap<Scope, Record<string, number>>()
   #lastLook: Misses | MockyardError = { requests: [], count: 0 }
 
-  constructor(engine: Engine, strict: boolean | undefined, parts: Parts) {
+  constructor(engine: Engine, strict: boolean | undefined, link: Link, peers: Peers, mirror: Mirror) {
     super(engine, strict)
-    this.#parts = parts
-    parts.mirror.changed.on((scope) => this.changed.emit(scope))
-    parts.connection.heard.on(
-      (news) => news.kind === 'refused' && this.refusals.add(unpack([news.pack], news.scope)[0]!),
-    )
+    this.#link = link
+    this.#peers = peers
+    this.#mirror = mirror
+    mirror.changed.on((scope) => this.changed.emit(scope))
+    link.heard.on((news) => news.kind === 'refused' && this.refusals.add(unpack([news.pack], news.scope)[0]!))
   }
 
   /** Every process keeps it once it hears of it, this one too. */
   protected override onRefusal(entry: Entry): void {
-    const { connection } = this.#parts
-    connection.tell({ kind: 'refused', scope: entry.scope, pack: JSON.stringify(takePack([entry], connection.id, 0)) })
+    this.#link.tell({ kind: 'refused', scope: entry.scope, pack: JSON.stringify(takePack([entry], this.#link.id, 0)) })
   }
 
   override async addStubs(scope: string, routes: RouteMap): Promise<string> {
@@ -50,7 +43,7 @@ export class SharedService extends LocalService {
 
   override async addStubData(scope: string, rules: RuleData[], id: string = stubIdFor(rules)): Promise<string> {
     this.open(scope)
-    this.engine.scopes.assertRoomForStubs(this.#parts.mirror.compile(scope, rules).length)
+    this.engine.scopes.assertRoomForStubs(this.#mirror.compile(scope, rules).length)
     await this.#change(scope, { kind: 'stub', id, text: JSON.stringify(rules) })
     return id
   }
@@ -58,7 +51,7 @@ export class SharedService extends LocalService {
   override async removeStubs(scope: string, id: string): Promise<boolean> {
     const ruleKeys = this.open(scope)
       .table.get(id)
-      ?.map((rule) => this.#parts.keys.keyOf(rule))
+      ?.map((rule) => this.#mirror.keys.keyOf(rule))
     return this.#change(scope, { kind: 'unstub', id }, ruleKeys)
   }
 
@@ -83,8 +76,8 @@ export class SharedService extends LocalService {
     isEager = false,
   ): Promise<void> {
     if (signal.aborted) return
-    const [{ connection }, since] = [this.#parts, performance.now()]
-    const announce = (): void => connection.tell({ kind: 'watching', scope })
+    const [link, since] = [this.#link, performance.now()]
+    const announce = (): void => link.tell({ kind: 'watching', scope })
     const tell = (entries: Entry[]): void => {
       for (const entry of entries) if (entry.isBodyIn || isEager) void toJournalEntry(entry).then(listener)
     }
@@ -92,25 +85,23 @@ export class SharedService extends LocalService {
       tell((await this.entries(scope)).entries.filter(({ arrived }) => arrived >= since))
     }
     const stops = [
-      connection.heard.on(
-        (news) => news.kind === 'journal' && news.scope === scope && tell(unpack([news.pack], scope)),
-      ),
-      connection.beat.on(announce),
-      connection.changed.on(() => connection.refusal ?? catchUp().catch(() => {})),
+      link.heard.on((news) => news.kind === 'journal' && news.scope === scope && tell(unpack([news.pack], scope))),
+      link.beat.on(announce),
+      link.rejoined.on(() => void catchUp().catch(() => {})),
     ]
     for (const stop of stops) signal.addEventListener('abort', stop)
     announce()
   }
 
   override async routes(scope: string): Promise<RouteInfo[]> {
-    await this.#parts.peers.settleAll(scope)
-    this.#hits.set(this.open(scope), (await this.#parts.connection.call('totals', scope)).hits)
+    await this.#peers.settleAll(scope)
+    this.#hits.set(this.open(scope), (await this.#link.call('totals', scope)).hits)
     return super.routes(scope)
   }
 
   override async scopeNames(): Promise<string[]> {
-    await this.#parts.peers.settleAll('')
-    return (await this.#parts.connection.call('scopes', '')) ?? []
+    await this.#peers.settleAll('')
+    return (await this.#link.call('scopes', '')) ?? []
   }
 
   /** Fetches what `assertAllMatched` needs, while the other processes can still be asked. */
@@ -131,35 +122,35 @@ export class SharedService extends LocalService {
 
   protected override async entries(scope: string): Promise<{ entries: Entry[]; dropped: number }> {
     this.open(scope)
-    await this.#parts.peers.settleAll(scope)
-    const { packs = [], requestCount } = await this.#parts.connection.call('journal', scope)
-    const entries = unpack(packs, scope).slice(-this.engine.scopes.journals.limits.entries)
+    await this.#peers.settleAll(scope)
+    const { packs = [], size, requestCount } = await this.#link.call('journal', scope)
+    const entries = unpack(packs, scope).slice(-Math.min(size, this.engine.scopes.journals.limits.entries))
     return { entries, dropped: Math.max(0, requestCount - entries.length) }
   }
 
   protected override hitsOf(rule: Rule, scope: Scope): number {
-    return getOwn(this.#hits.get(scope) ?? {}, this.#parts.keys.keyOf(rule)) ?? 0
+    return getOwn(this.#hits.get(scope) ?? {}, this.#mirror.keys.keyOf(rule)) ?? 0
   }
 
   async #change(scope: string, change: Change, ruleKeys?: string[]): Promise<boolean> {
-    const isMade = await this.#parts.connection.call('change', scope, change, ruleKeys)
-    await this.#parts.peers.settleAll(scope)
+    const isMade = await this.#link.call('change', scope, change, ruleKeys)
+    await this.#peers.settleAll(scope)
     return isMade
   }
 
   /** Settling first keeps earlier requests from turning up afterwards, and shows them to `strict`. */
   async #forget(scope: string, kind: 'reset' | 'drop'): Promise<void> {
-    await this.#parts.peers.settleAll(scope)
+    await this.#peers.settleAll(scope)
     const misses = await this.#missesIn(this.strict ? [scope] : [])
     await this.#change(scope, { kind, id: '' })
     this.assertMatched(misses)
   }
 
   async #missesIn(scopes: string[]): Promise<Misses> {
-    const all = await Promise.all(scopes.map((scope) => this.#parts.connection.call('totals', scope)))
+    const all = await Promise.all(scopes.map((scope) => this.#link.call('totals', scope)))
     return {
       requests: all.flatMap(({ misses = [] }) => misses),
-      count: all.reduce((sum, it) => sum + it.missCount, 0),
+      count: all.reduce((sum, { missCount }) => sum + missCount, 0),
       failures: all.flatMap(({ failures = [] }) => failures.map((json) => JSON.parse(json))),
     }
   }

@@ -1,25 +1,31 @@
-// `--redis` and `--workers`. This folder is loaded only for one of them.
-import { MockyardError } from '../../common/index.ts'
+import { MockyardError, newId } from '../../common/index.ts'
 import type { Control } from '../../control/index.ts'
 import type { ResolvedOptions } from '../options/index.ts'
 import type { Runtime } from '../runtime/index.ts'
 import { certificateFor, openServer } from '../server/index.ts'
-import { PrimaryData } from './primary-data.ts'
-import { RedisConnector } from './redis/connector.ts'
+import { Link } from './link.ts'
+import { RedisLink } from './redis/redis-link.ts'
 import { share } from './share.ts'
+import { startWorkers } from './workers/pool.ts'
+import { perform, PrimaryData } from './workers/primary-data.ts'
 
 export async function startShared(runtime: Runtime): Promise<Control> {
-  const { options } = runtime
+  const { options, engine } = runtime
   refuseWritingFiles(options)
-  const connector = options.redis ? new RedisConnector(options.redis) : new PrimaryData()
+  const data = new PrimaryData()
   const tls = await certificateFor(options)
   await runtime.load()
-  await share(runtime, connector)
+  await share(runtime, options.redis ? new RedisLink(options.redis, engine.problems) : linkTo(data))
   if ((options.workers ?? 1) === 1) return (await openServer(runtime, { tls })).control
-  const { startWorkers } = await import('./workers/primary.ts')
-  const control = runtime.createControl(await startWorkers(runtime, connector, tls))
+  const control = runtime.createControl(await startWorkers(runtime, data, tls))
   runtime.watch()
   return control
+}
+
+function linkTo(data: PrimaryData): Link {
+  const link = new Link(newId(), (operation, args) => perform(data, operation, args))
+  data.listeners.set(link.id, (message) => link.heard.emit(message))
+  return link
 }
 
 function refuseWritingFiles({ save, record, recordAll, redis }: ResolvedOptions): void {

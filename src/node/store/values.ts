@@ -3,7 +3,7 @@ import { createHash } from 'node:crypto'
 import { isDeepStrictEqual } from 'node:util'
 import { deserialize, serialize } from 'node:v8'
 import { type Fields, messageOf, MockyardError, show } from '../../common/index.ts'
-import { parseExact, stringifyExact } from '../../json/index.ts'
+import { holdsDigits, parseExact, stringifyExact } from '../../json/index.ts'
 
 const CLONED = 'v8:'
 
@@ -31,7 +31,19 @@ export function decodeValue(text: string | undefined): unknown {
   return text.startsWith(CLONED) ? deserialize(Buffer.from(text.slice(CLONED.length), 'base64')) : JSON.parse(text)
 }
 
-export const rowText = (row: Fields | undefined): string => (row ? stringifyExact(row) : '')
+/**
+ * JSON that Lua can take apart without reading it: a tab follows each field's name, a line break its value, and a space
+ * comes before a value that holds exact numbers.
+ */
+export function rowText(row: Fields | undefined): string {
+  if (!row) return ''
+  const fields = Object.entries(row).filter(([, value]) => value !== undefined)
+  return `{${fields.map(([name, value]) => `${JSON.stringify(name)}\t:${holdsDigits(value) ? ' ' : ''}${stringifyExact(value) ?? null}\n`).join()}}`
+}
+
 export const parseRow = (text: string): Fields | undefined => (text ? (parseExact(text) as Fields) : undefined)
+
+export const keyedRows = (items: readonly Fields[], idKey: string): [id: string | null, text: string][] =>
+  items.map((item) => [item[idKey] == null ? null : String(item[idKey]), rowText(item)])
 
 export const digest = (text = ''): string => createHash('sha256').update(text).digest('base64url').slice(0, 22)

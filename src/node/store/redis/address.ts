@@ -8,6 +8,8 @@ export interface RedisAddress {
   /** The URL without its user, password and parameters. */
   shown: string
   prefix: string
+  /** It names the database, since Redis has one set of channels for all of them. */
+  channel: string
   /** Where to connect first: a server, Sentinels, or nodes of a cluster. */
   nodes: { host: string; port: number }[]
   options: RedisOptions & { db: number }
@@ -43,7 +45,8 @@ export function parseRedisAddress(text: string): RedisAddress {
     password: decode(url.password),
     tls,
   }
-  return { shown: `${url.protocol}//${url.host}${url.pathname}`, prefix, nodes, options: { ...options, ...sentinel } }
+  const [shown, channel] = [`${url.protocol}//${url.host}${url.pathname}`, `${prefix}:v2:${options.db}`]
+  return { shown, prefix, channel, nodes, options: { ...options, ...sentinel } }
 }
 
 /** The braces are the hash tag, which keeps a scope's keys on one node of a cluster. */

@@ -2,10 +2,11 @@ import { setImmediate } from 'node:timers'
 import type { Cluster, Redis, RedisOptions } from 'ioredis'
 import { nativeRequire } from '../../files/index.ts'
 import type { RedisAddress } from './address.ts'
+import { SCRIPTS } from './scripts.ts'
 
 const CONNECT_MS = 4000
 
-/** Nothing is queued or sent again, since a command that is sent twice would count twice. Connection reconnects. */
+/** Nothing is queued or sent again, since a command that is sent twice would count twice. RedisLink reconnects. */
 const NO_RETRIES: RedisOptions = {
   protocol: 2,
   lazyConnect: true,
@@ -25,16 +26,13 @@ export interface Clients {
 }
 
 /** Connects to a server, to the master that Sentinel names, or to a cluster. The clients end with the session. */
-export async function openClients(
-  { nodes, options }: RedisAddress,
-  session: AbortController,
-  explain: (error: unknown) => Error,
-): Promise<Clients> {
+export async function openClients({ nodes, options }: RedisAddress, session: AbortController): Promise<Clients> {
   const ioredis = nativeRequire('ioredis') as typeof import('ioredis')
-  const fail = (error: unknown): void => session.abort(explain(error))
+  const fail = (error: unknown): void => session.abort(error)
   const open = async <Client extends Redis | Cluster>(client: Client): Promise<Client> => {
     session.signal.throwIfAborted()
     session.signal.addEventListener('abort', () => client.disconnect())
+    for (const [name, lua] of Object.entries(SCRIPTS)) client.defineCommand(`run ${name}`, { lua, numberOfKeys: 1 })
     const timer = setTimeout(fail, CONNECT_MS, 'it does not answer').unref()
     const events: NodeJS.EventEmitter = client
     events.on('error', fail).on('end', () => fail('the connection closed'))
@@ -65,6 +63,8 @@ export async function openClients(
   server.removeAllListeners('end').removeAllListeners('error').disconnect()
   const masters = cluster.nodes('master')
   for (const master of masters) master.on('end', () => fail('a node has gone'))
+  // ioredis connects to a node for its first command, and refuses others meanwhile.
+  await Promise.all(masters.map((master) => master.ping()))
   return { client: cluster, feed: await open(masters[0]!.duplicate()), nodes: () => cluster.nodes('master') }
 }
 

@@ -1,7 +1,31 @@
 // Format 2 of what is stored in Redis: one Lua script for each method of PrimaryData. docs/scaling.md lists the keys.
-import { FLOW_START } from '../../../core/index.ts'
-import { MOST_LISTED } from '../link.ts'
-import type { Operation } from '../operations.ts'
+import { LIMITS } from '../../../common/index.ts'
+import { FLOW_START, MOST_LISTED } from '../../../core/index.ts'
+import type { Operation } from '../link.ts'
+import { expires } from '../protocol.ts'
+import { type RedisAddress, scopeKey } from './address.ts'
+
+export type Script = Exclude<Operation, 'members'> | 'list' | 'pulse'
+
+/** JSON escapes half a surrogate pair, and Redis would refuse that. Escaped once more, it is plain text. */
+const HALF_PAIR = /(?<!\\)((?:\\\\)*)(\\ud[89a-f])/g
+
+/** How long Redis keeps a process's count of its writes to a scope. */
+export const lifeOfCount = (scope: string): number => (expires(scope) ? LIMITS.scopeIdleMs : 7 * 24 * 3600_000)
+
+/** `target` is a client or a transaction. The first of `args` is a scope's name. */
+export function runScript(
+  target: object,
+  address: RedisAddress,
+  by: string,
+  name: Script,
+  args: unknown[],
+): Promise<string> {
+  const [scope, json] = [args[0] as string, JSON.stringify(args)]
+  const text = json.includes('\\ud') ? json.replace(HALF_PAIR, '$1\\$2') : json
+  const inputs = [address.channel, by, expires(scope) ? LIMITS.scopeIdleMs : 0, text, lifeOfCount(scope)]
+  return Reflect.get(target, `run ${name}`).call(target, scopeKey(address.prefix, scope), inputs)
+}
 
 /**
  * KEYS[1] is the scope's own hash. Its other keys start with that name, so they share its hash tag and its node.
@@ -40,6 +64,18 @@ local function add(id, text, place)
   return true
 end`
 const FILLED_ROWS = `${ROWS} if not isFilled then return end`
+/** Finds a field's name and value in what `rowText` writes. */
+const FIELD = String.raw`'[{,]([^\t]+)\t([^\n]+)\n'`
+
+/** Each pack is scored by its newest entry, which `dropPack` gives. An earlier release stored packs without their size. */
+const PACKS = `
+local function grow(bytes) call('HINCRBY', scope, 'bytes', bytes) end
+for _, pack in ipairs(number('bytes') > 0 and {} or call('ZRANGE', key('packs'), 0, -1)) do grow(#pack) end
+local function dropPack()
+  local pack = call('ZPOPMIN', key('packs'))
+  grow(pack[1] and -#pack[1] or -number('bytes'))
+  return pack[2] or 0
+end`
 
 /** The member's count of its own writes shows it when Redis has lost some. The count outlives the scope's reset. */
 const script = (parameters: string, body: string, end: string): string => `${HELPERS}
@@ -63,7 +99,7 @@ const writes = (parameters: string, body: string): string =>
   )
 
 // prettier-ignore
-export const SCRIPTS: Record<Operation | 'list' | 'pulse', string> = {
+export const SCRIPTS: Record<Script, string> = {
   publish: reads('message', `publish(message)`),
   claim: writes('rule, limit', `
     local used = tonumber(call('HGET', key('counts'), rule) or 0)
@@ -73,7 +109,6 @@ export const SCRIPTS: Record<Operation | 'list' | 'pulse', string> = {
   release: writes('rule, count', `
     call('HSET', key('counts'), rule, math.max(0, (call('HGET', key('counts'), rule) or 0) - (count or 1)))
     publish({ kind = 'spent', scope = name, key = rule, isSpent = false })`),
-  used: reads('rule', `return tonumber(call('HGET', key('counts'), rule) or 0)`),
 
   flows: reads('', `return hash('flows', tostring)`),
   flow: reads('flow', `return call('HGET', key('flows'), flow) or '${FLOW_START}'`),
@@ -110,6 +145,24 @@ export const SCRIPTS: Record<Operation | 'list' | 'pulse', string> = {
     local found = call('HGET', rows, id) or ''
     if found == expected then call('HSET', rows, id, text) end
     return found`),
+  // The caller is left a row that an earlier release wrote on one line, and a number that may have to keep its digits.
+  editRow: writes('named, id, fields, keepsOthers, idKey', `${FILLED_ROWS}
+    local found, old, new, names = call('HGET', rows, id), {}, {}, {}
+    if not found then return { isDone = true, text = '' } end
+    if found:sub(-2) ~= '\\n}' then return { isDone = false, text = found } end
+    local function put(field, value)
+      if not new[field] then names[#names + 1] = field end
+      new[field] = value
+    end
+    for field, value in found:gmatch(${FIELD}) do old[field] = value if keepsOthers then put(field, value) end end
+    for field, value in fields:gmatch(${FIELD}) do
+      if field ~= idKey and (old[field] or ''):match('^: ') then return { isDone = false, text = found } end
+      put(field, field == idKey and old[field] or value)
+    end
+    for at, field in ipairs(names) do names[at] = field .. '\\t' .. new[field] .. '\\n' end
+    local text = '{' .. table.concat(names, ',') .. '}'
+    call('HSET', rows, id, text)
+    return { isDone = true, text = text }`),
   remove: writes('named, id', `${FILLED_ROWS}
     local found = call('HGET', rows, id) or ''
     call('HDEL', rows, id) call('ZREM', order, id) call('ZREM', ids, id)
@@ -131,27 +184,34 @@ export const SCRIPTS: Record<Operation | 'list' | 'pulse', string> = {
     for at, text in ipairs(changes) do changes[at] = cjson.decode(text) end
     return { version = number('version'), changes = list(changes) }`),
 
-  record: writes('batch, limit, isWatched', `
+  record: writes('batch, limit, isWatched', `${PACKS}
     local sender, newest = key('by:' .. member), 0
     if batch.resetAt < number('resetAt') or batch.number <= tonumber(call('HGET', sender, 'batch') or 0) then return end
     call('HSET', sender, 'batch', batch.number)
-    call('HINCRBY', scope, 'requestCount', batch.requestCount or 0)
-    call('HINCRBY', scope, 'missCount', batch.missCount or 0)
+    for _, field in ipairs({ 'requestCount', 'missCount' }) do call('HINCRBY', scope, field, batch[field]) end
+    for rule, count in pairs(batch.hits) do call('HINCRBY', key('hits'), rule, count) end
     for _, kind in ipairs({ 'misses', 'failures' }) do
       for _, line in ipairs(batch[kind] or {}) do call('RPUSH', key(kind), line) end
       call('LTRIM', key(kind), 0, ${MOST_LISTED - 1})
     end
-    for _, hit in ipairs(batch.hits or {}) do call('HINCRBY', key('hits'), hit[1], hit[2]) end
     for _, entry in ipairs(batch.times) do call('ZADD', key('times'), entry[2], entry[1]) newest = math.max(newest, entry[2]) end
     if newest == 0 then return end
     if isWatched then publish({ kind = 'journal', scope = name, pack = batch.pack }) end
-    call('ZADD', key('packs'), newest, batch.pack)
+    grow(call('ZADD', key('packs'), newest, batch.pack) * #batch.pack)
     call('ZREMRANGEBYRANK', key('times'), 0, -limit - 1)
-    call('ZREMRANGEBYSCORE', key('packs'), 0, '(' .. (call('ZRANGE', key('times'), 0, 0, 'WITHSCORES')[2] or 'inf'))`),
-  journal: writes('', `return { packs = list(call('ZRANGE', key('packs'), 0, -1)), requestCount = number('requestCount') }`),
+    local oldest = call('ZRANGE', key('times'), 0, 0, 'WITHSCORES')[2]
+    for _ = 1, call('ZCOUNT', key('packs'), 0, '(' .. oldest) do dropPack() end`),
+  // It does not count as a write, so that it keeps no scope alive.
+  trim: reads('mostBytes', `${PACKS}
+    local bytes = number('bytes')
+    while number('bytes') > (mostBytes or bytes) do call('ZREMRANGEBYSCORE', key('times'), 0, dropPack()) end
+    return bytes`),
+  journal: writes('', `
+    local packs, size = call('ZRANGE', key('packs'), 0, -1), call('ZCARD', key('times'))
+    return { packs = list(packs), size = size, requestCount = number('requestCount') }`),
   totals: reads('', `
     local function lines(kind) return list(call('LRANGE', key(kind), 0, -1)) end
-    return { missCount = number('missCount'), misses = lines('misses'), failures = lines('failures'), hits = hash('hits', tonumber) }`),
+    return { hits = hash('hits', tonumber), missCount = number('missCount'), misses = lines('misses'), failures = lines('failures') }`),
 
   // The list of scopes is beside the shared scope, since in a cluster no script reaches two of them.
   list: writes('other, lifeMs', `

@@ -4,16 +4,14 @@ import { type Fields, LIMITS } from '../../../common/index.ts'
 import { type CollectionSeed, MemoryCollection } from '../../../core/index.ts'
 import { parseExact } from '../../../json/index.ts'
 import { type AnswerData, type EntryData, toBatch } from '../entries.ts'
-import { type Batch, expires, type Totals } from '../link.ts'
-import { keyedRows } from '../shared-store.ts'
-import { digest } from '../values.ts'
+import { type Batch, expires } from '../protocol.ts'
+import { digest, keyedRows } from '../values.ts'
 import { type RedisAddress, scopeKey } from './address.ts'
-import { SCRIPTS } from './scripts.ts'
+import { runScript, type Script } from './scripts.ts'
 
 /** The fields of all kinds of change together. `was` is the digest of the value that a change was worked out from. */
 type LogRecord = Record<'op' | 'scope' | 'id' | 'key' | 'value' | 'name' | 'version' | 'idKey', string> &
-  Record<'at' | 'usedAt' | 'limit' | 'add', number> &
-  Omit<Totals, 'requestCount'> & {
+  Record<'at' | 'usedAt' | 'limit' | 'add', number> & {
     was?: string
     rules: unknown[]
     names: string[]
@@ -24,9 +22,12 @@ type LogRecord = Record<'op' | 'scope' | 'id' | 'key' | 'value' | 'name' | 'vers
     changed?: EntryData[]
     answers?: AnswerData[]
     skipped?: number
+    missCount?: number
+    misses?: string[]
+    hits?: [rule: string, count: number][]
   }
 
-type Call = [script: keyof typeof SCRIPTS, ...args: unknown[]]
+type Call = [script: Script, ...args: unknown[]]
 
 /** Format 1 wrote a number that must keep its digits as a string with this start. */
 const releaseDigits = (json: string): string => json.replace(/(?<!\\)"\uFDD0#(-?\d[\d.eE+-]*)"(?!:)/g, '$1')
@@ -62,28 +63,18 @@ class OldScope {
     yield* this.#calls
     for (const [key, value] of this.#values) yield ['set', key, value]
     for (const { named, rows } of this.#collections.values()) {
-      yield [
-        'fill',
-        named,
-        keyedRows(parseExact(releaseDigits(JSON.stringify(rows.all()))) as Fields[], named.idKey),
-        true,
-      ]
+      const items = parseExact(releaseDigits(JSON.stringify(rows.all()))) as Fields[]
+      yield ['fill', named, keyedRows(items, named.idKey), true]
     }
   }
 }
 
-function toRecord(
-  { added = [], changed = [], answers = [], skipped = 0, ...record }: LogRecord,
-  number: number,
-): Batch {
+function toRecord(record: LogRecord, number: number): Batch {
+  const { added = [], changed = [], answers = [], skipped = 0, missCount = 0, misses, hits = [] } = record
   const entries = [...changed, ...added].map(({ receiving, ...entry }) => ({ ...entry, isBodyIn: !receiving }))
-  return {
-    ...record,
-    ...toBatch({ number, entries, answers }),
-    requestCount: added.length + skipped,
-    sender: '',
-    resetAt: 0,
-  }
+  const totals = { requestCount: added.length + skipped, missCount, misses, hits: {} as Batch['hits'] }
+  for (const [rule, count] of hits) totals.hits[rule] = (totals.hits[rule] ?? 0) + count
+  return { ...toBatch({ number, entries, answers }), ...totals, resetAt: 0 }
 }
 
 function replay(texts: string[]): Map<string, OldScope> {
@@ -104,11 +95,7 @@ function replay(texts: string[]): Map<string, OldScope> {
 }
 
 /** One transaction does it all, or nothing if another instance was first. The old key stays as it is. */
-export async function convertVersion1(
-  client: Redis | Cluster,
-  address: RedisAddress,
-  inputs: (args: unknown[], by: string) => (string | number)[],
-): Promise<void> {
+export async function convertVersion1(client: Redis | Cluster, address: RedisAddress): Promise<void> {
   const { prefix, options } = address
   const [oldKey, newKey] = [`${prefix}:v1:log`, scopeKey(prefix, '')]
   if ((await client.exists(newKey)) || !(await client.exists(oldKey))) return
@@ -121,8 +108,7 @@ export async function convertVersion1(
   if (!/^\d+ \d+$/.test(header)) throw new Error(`the key ${oldKey} holds something else`)
   if (await client.exists(newKey)) return
   const transaction = client.multi()
-  const add = (script: Call[0], ...args: unknown[]): unknown =>
-    Reflect.get(transaction, `run ${script}`).call(transaction, inputs(args, 'v1'))
+  const add = (script: Script, ...args: unknown[]): unknown => runScript(transaction, address, 'v1', script, args)
   for (const [name, scope] of replay(texts)) {
     if (expires(name)) add('list', '', name, LIMITS.scopeIdleMs)
     for (const [script, ...args] of scope.calls()) add(script, name, ...args)
@@ -130,5 +116,5 @@ export async function convertVersion1(
   add('pulse', '', false)
   const failure = (await transaction.exec())?.find(([error]) => error)?.[0]
   if (failure) throw failure
-  return convertVersion1(client, address, inputs)
+  return convertVersion1(client, address)
 }

@@ -1,24 +1,20 @@
 // A worker: a whole server, except that its connections come from the primary process.
-import type { Socket } from 'node:net'
+import type { ServerOpts } from 'node:net'
 import { describeError, isMockyardError, messageOf } from '../../../common/index.ts'
 import type { Control } from '../../../control/index.ts'
 import type { Engine } from '../../../core/index.ts'
 import type { Listener } from '../../http/index.ts'
 import { printProblem, resolveOptions, Runtime, startLogging } from '../../runtime/index.ts'
 import { openServer } from '../../server/index.ts'
-import { RedisConnector } from '../redis/connector.ts'
+import { Link } from '../link.ts'
+import { RedisLink } from '../redis/redis-link.ts'
 import { share } from '../share.ts'
-import { borrowConnector, type Channel } from './ipc.ts'
-import type { Start, ToPrimary, ToWorker } from './messages.ts'
+import type { Reply, Start, ToPrimary, ToWorker } from './messages.ts'
 
 /** A plugin that never closes must not keep the worker alive. */
 const EXIT_MS = 8000
 
-const channel: Channel = {
-  send: (message) => void (process.connected && process.send!(message, () => {})),
-  onMessage: (listener) => void process.on('message', listener as () => void),
-}
-const tell = (message: ToPrimary): void => channel.send(message)
+const tell = (message: ToPrimary): void => void (process.connected && process.send!(message, () => {}))
 
 export function runWorker(onEngine: (engine: Engine) => void): void {
   let server: { listener: Listener; control: Control } | undefined
@@ -36,8 +32,9 @@ export function runWorker(onEngine: (engine: Engine) => void): void {
     } else if (message.kind === 'connection') {
       // Said first, so that no other worker is given a connection that this one has read from.
       tell({ kind: 'free' })
-      if (socket)
-        server!.listener.server.emit('connection', Object.assign(socket as Socket, halfOpenAs(server!.listener)))
+      const { server: httpServer } = server!.listener
+      const allowHalfOpen = Boolean((httpServer as ServerOpts).allowHalfOpen)
+      if (socket) httpServer.emit('connection', Object.assign(socket, { allowHalfOpen }))
     }
   })
   // Ctrl-C reaches the whole process group, and the primary process then stops its workers.
@@ -46,12 +43,8 @@ export function runWorker(onEngine: (engine: Engine) => void): void {
   tell({ kind: 'waiting' })
 }
 
-const halfOpenAs = ({ server }: Listener): Pick<Socket, 'allowHalfOpen'> => ({
-  allowHalfOpen: Boolean((server as { allowHalfOpen?: boolean }).allowHalfOpen),
-})
-
 async function start(
-  { options: given, address, tls }: Start,
+  { id, options: given, address, tls }: Start,
   onEngine: (engine: Engine) => void,
 ): Promise<{ listener: Listener; control: Control }> {
   const options = await resolveOptions(given)
@@ -59,8 +52,26 @@ async function start(
   onEngine(runtime.engine)
   startLogging(runtime.engine, { quiet: options.quiet, isWorker: true })
   await runtime.load()
-  await share(runtime, options.redis ? new RedisConnector(options.redis) : borrowConnector(channel))
+  await share(runtime, options.redis ? new RedisLink(options.redis, runtime.engine.problems) : linkToPrimary(id))
   return openServer(runtime, { tls, heldElsewhere: address })
+}
+
+function linkToPrimary(member: string): Link {
+  const waiting = new Map<number, (reply: Reply) => void>()
+  let lastId = 0
+  const link = new Link(member, async (operation, args) => {
+    const id = ++lastId
+    tell({ kind: 'call', id, operation, args })
+    const { value, error } = await new Promise<Reply>((resolve) => waiting.set(id, resolve))
+    waiting.delete(id)
+    if (error !== undefined) throw new Error(error)
+    return value
+  })
+  process.on('message', (received: ToWorker) => {
+    if (received.kind === 'news') link.heard.emit(received.message)
+    if (received.kind === 'reply') waiting.get(received.id)!(received)
+  })
+  return link
 }
 
 function fail(error: unknown): void {

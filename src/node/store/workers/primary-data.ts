@@ -1,17 +1,8 @@
-import { LIMITS } from '../../common/index.ts'
-import { type CollectionSeed, MemoryCollection, MemoryStore } from '../../core/index.ts'
-import { stringifyExact } from '../../json/index.ts'
-import {
-  type Batch,
-  type Change,
-  type Connector,
-  expires,
-  type Link,
-  type Message,
-  MOST_LISTED,
-  type StoredChange,
-} from './link.ts'
-import { parseRow, rowText } from './values.ts'
+import { LIMITS } from '../../../common/index.ts'
+import { type CollectionSeed, editOf, MemoryCollection, MemoryStore, MOST_LISTED } from '../../../core/index.ts'
+import { stringifyExact } from '../../../json/index.ts'
+import { type Batch, type Change, expires, type Message, type StoredChange, type Totals } from '../protocol.ts'
+import { parseRow, rowText } from '../values.ts'
 
 type Named = Omit<CollectionSeed, 'items'>
 
@@ -21,43 +12,32 @@ class SharedScope {
   /** The changes that are still in force, by kind and id. */
   readonly changes = new Map<string, StoredChange>()
   readonly collections = new Map<string, MemoryCollection>()
-  /** Ordered by the newest arrival in each. */
-  packs: { pack: string; newest: number }[] = []
+  packs: { text: string; newest: number }[] = []
+  /** When each entry of the journal arrived. */
   times = new Map<string, number>()
-  readonly totals = {
-    requestCount: 0,
-    missCount: 0,
-    misses: [] as string[],
-    failures: [] as string[],
-    hits: {} as Record<string, number>,
-  }
+  requestCount = 0
+  readonly totals: Required<Totals> = { hits: {}, missCount: 0, misses: [], failures: [] }
 }
+
+/** JSON has turned the arguments that were left out into `null`. */
+export const perform = async (data: PrimaryData, operation: keyof PrimaryData, args: unknown[]): Promise<unknown> =>
+  (data[operation] as (...args: unknown[]) => unknown)(...args.map((value) => value ?? undefined))
 
 /**
  * The shared data of `--workers` without Redis: the memory store, with what else processes share. Values and rows
  * cross as text, in which `''` stands for none. Operations on rows give `undefined` until `fill` has been called.
  */
-export class PrimaryData extends MemoryStore implements Connector {
-  readonly name: string = 'The primary process'
+export class PrimaryData extends MemoryStore {
+  /** By the id of each process. */
+  readonly listeners: Map<string, (message: Message) => void> = new Map()
   readonly #scopes = new Map<string, SharedScope>()
-  readonly #listeners = new Map<string, (message: Message) => void>()
 
-  async connect(member: string, hear: (message: Message) => void, { signal }: AbortController): Promise<Link> {
-    this.#listeners.set(member, hear)
-    signal.addEventListener('abort', () => this.#listeners.delete(member))
-    return {
-      call: async (operation, args) =>
-        Reflect.apply(
-          this[operation as keyof this] as () => unknown,
-          this,
-          args.map((value) => value ?? undefined),
-        ),
-      members: async () => [...this.#listeners.keys()],
-    }
+  members(): string[] {
+    return [...this.listeners.keys()]
   }
 
   publish(_scope: string, message: Message): void {
-    for (const hear of this.#listeners.values()) hear(message)
+    for (const hear of this.listeners.values()) hear(message)
   }
 
   override claim(scope: string, key: string, limit: number): boolean {
@@ -66,8 +46,8 @@ export class PrimaryData extends MemoryStore implements Connector {
     return isClaimed
   }
 
-  override release(scope: string, key: string, count = 1): void {
-    for (let left = Math.min(count, this.used(scope, key)); left > 0; left--) super.release(scope, key)
+  override release(scope: string, key: string, count?: number): void {
+    super.release(scope, key, count)
     this.publish(scope, { kind: 'spent', scope, key, isSpent: false })
   }
 
@@ -95,15 +75,28 @@ export class PrimaryData extends MemoryStore implements Connector {
   }
 
   /** A row that needs an id comes in two parts, between which the id belongs. */
-  insert(scope: string, named: Named, parts: string[], _id?: string): string | undefined {
+  insert(scope: string, named: Named, parts: string[], id?: string): string | undefined {
     const rows = this.#rows(scope, named)
-    return rows && rowText(rows.insert(parseRow(parts.join('null'))!))
+    return rows && rowText(rows.insert(parseRow(parts.join(id ?? String(rows.nextId())))!))
   }
 
   swapRow(scope: string, named: Named, id: string, expected: string, text: string): string | undefined {
     const found = this.row(scope, named, id)
     if (found === expected) this.#rows(scope, named)!.update(id, () => parseRow(text)!)
     return found
+  }
+
+  /** Gives the new row. Redis may instead leave the work to the caller, and give the old one. */
+  editRow(
+    scope: string,
+    named: Named,
+    id: string,
+    fields: string,
+    keepsOthers: boolean,
+    _idKeyJson: string,
+  ): { isDone: boolean; text: string } | undefined {
+    const rows = this.#rows(scope, named)
+    return rows && { isDone: true, text: rowText(rows.update(id, editOf(named.idKey, parseRow(fields)!, keepsOthers))) }
   }
 
   remove(scope: string, named: Named, id: string): string | undefined {
@@ -114,13 +107,13 @@ export class PrimaryData extends MemoryStore implements Connector {
   /** Gives false for a stub that was not there. `ruleKeys` are those of a stub that is removed. */
   change(scope: string, change: Change, ruleKeys: string[] = []): boolean {
     const { version: previous, changes, totals } = this.#use(scope)
-    if (change.kind === 'unstub' && !changes.delete(`stub ${change.id}`)) return false
+    const { kind, id } = change
+    if (kind === 'unstub' && !changes.delete(`stub ${id}`)) return false
     for (const key of ruleKeys) delete totals.hits[key]
-    if (change.kind === 'reset' || change.kind === 'drop') this.clear(scope)
+    if (kind === 'reset' || kind === 'drop') this.clear(scope)
     const stored = { ...change, version: Math.max(Date.now(), previous + 1) }
-    if (change.kind !== 'drop') this.#use(scope).version = stored.version
-    if (change.kind !== 'drop' && change.kind !== 'unstub')
-      this.#use(scope).changes.set(`${change.kind} ${change.id}`, stored)
+    if (kind !== 'drop') this.#use(scope).version = stored.version
+    if (kind !== 'drop' && kind !== 'unstub') this.#use(scope).changes.set(`${kind} ${id}`, stored)
     this.publish(scope, { kind: 'change', scope, change: stored, previous })
     return true
   }
@@ -136,27 +129,36 @@ export class PrimaryData extends MemoryStore implements Connector {
     const shared = this.#use(scope)
     const { totals } = shared
     if (batch.resetAt < (shared.changes.get('reset ')?.version ?? 0)) return
-    totals.requestCount += batch.requestCount ?? 0
-    totals.missCount += batch.missCount ?? 0
+    shared.requestCount += batch.requestCount
+    totals.missCount += batch.missCount
+    for (const [key, count] of Object.entries(batch.hits)) totals.hits[key] = (totals.hits[key] ?? 0) + count
     for (const list of ['misses', 'failures'] as const)
       totals[list] = totals[list].concat(batch[list] ?? []).slice(0, MOST_LISTED)
-    for (const [key, count] of batch.hits ?? []) totals.hits[key] = (totals.hits[key] ?? 0) + count
     if (batch.times.length === 0) return
     if (isWatched) this.publish(scope, { kind: 'journal', scope, pack: batch.pack })
-    shared.packs.push({ pack: batch.pack, newest: Math.max(...batch.times.map(([, time]) => time)) })
+    shared.packs.push({ text: batch.pack, newest: Math.max(...batch.times.map(([, time]) => time)) })
     for (const [id, time] of batch.times) shared.times.set(id, time)
-    if (shared.times.size < limit * 1.2) return
-    const kept = [...shared.times].sort(([, a], [, b]) => b - a).slice(0, limit)
-    shared.times = new Map(kept)
-    shared.packs = shared.packs.filter(({ newest }) => newest >= (kept.at(-1)?.[1] ?? Infinity))
+    if (shared.times.size > limit * 1.2) forgetUpTo(shared, [...shared.times.values()].sort((a, b) => b - a)[limit]!)
   }
 
-  journal(scope: string): { packs?: string[]; requestCount: number } {
-    const { packs, totals } = this.#use(scope)
-    return { packs: packs.map(({ pack }) => pack), requestCount: totals.requestCount }
+  /** Drops the oldest packs until the journal fits. Gives its size before that. */
+  trim(scope: string, mostBytes: number = Infinity): number {
+    const shared = this.#scopes.get(scope) ?? new SharedScope()
+    let bytes = 0
+    const tooOld = shared.packs
+      .sort((a, b) => b.newest - a.newest)
+      .filter((it) => (bytes += it.text.length) > mostBytes)
+    if (tooOld[0]) forgetUpTo(shared, tooOld[0].newest)
+    return bytes
   }
 
-  totals(scope: string): { missCount: number; misses?: string[]; failures?: string[]; hits: Record<string, number> } {
+  /** The newest `size` entries of the packs count. Older ones may lack a later change. */
+  journal(scope: string): { packs?: string[]; size: number; requestCount: number } {
+    const { packs, times, requestCount } = this.#use(scope)
+    return { packs: packs.map(({ text }) => text), size: times.size, requestCount }
+  }
+
+  totals(scope: string): Totals {
     return (this.#scopes.get(scope) ?? new SharedScope()).totals
   }
 
@@ -183,4 +185,9 @@ export class PrimaryData extends MemoryStore implements Connector {
     this.#scopes.set(scope, Object.assign(shared, { usedAt: performance.now() }))
     return shared
   }
+}
+
+function forgetUpTo(shared: SharedScope, time: number): void {
+  shared.times = new Map([...shared.times].filter(([, arrived]) => arrived > time))
+  shared.packs = shared.packs.filter(({ newest }) => newest > time)
 }
