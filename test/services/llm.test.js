@@ -42,15 +42,17 @@ const APIS = {
       const calls = message.tool_calls?.map((call) => parsed(call.function)) ?? []
       return { text: message.content ?? '', calls, reason, tokens: [usage.prompt_tokens, usage.completion_tokens] }
     },
+    force: { type: 'function', function: { name: 'extract' } },
     toolResult: { role: 'tool', tool_call_id: 'a', content: 'minus five' },
   },
   responses: {
     reasons: { end: 'completed', tools: 'completed', length: 'incomplete' },
-    async ask(content, { onText, model = 'm', most, earlier } = {}) {
+    async ask(content, { onText, model = 'm', most, earlier, ...more } = {}) {
       const params = {
         model,
         input: earlier ? [{ role: 'user', content }, ...earlier] : content,
         max_output_tokens: most,
+        ...more,
       }
       const {
         output,
@@ -66,6 +68,7 @@ const APIS = {
       const calls = output.filter(({ type }) => type === 'function_call').map(parsed)
       return { text, calls, reason: status, tokens: [usage.input_tokens, usage.output_tokens] }
     },
+    force: { type: 'function', name: 'extract' },
     toolResult: { type: 'function_call_output', call_id: 'a', output: 'minus five' },
   },
   messages: {
@@ -83,11 +86,12 @@ const APIS = {
       const calls = content.flatMap(({ name, input }) => (name ? { name, arguments: input } : []))
       return { text: content[0]?.text ?? '', calls, reason, tokens: [usage.input_tokens, usage.output_tokens] }
     },
+    force: { type: 'tool', name: 'extract' },
     toolResult: { role: 'user', content: [{ type: 'tool_result', tool_use_id: 'a', content: 'minus five' }] },
   },
 }
 
-describe.each(Object.entries(APIS))('%s', (_name, { ask, reasons, toolResult }) => {
+describe.each(Object.entries(APIS))('%s', (_name, { ask, reasons, force, toolResult }) => {
   describe.each(['plain', 'streamed'])('%s', (manner) => {
     const onText = manner === 'streamed' ? () => {} : undefined
 
@@ -105,6 +109,13 @@ describe.each(Object.entries(APIS))('%s', (_name, { ask, reasons, toolResult }) 
       expect(await ask('a call', { onText })).toMatchObject({ text: '', calls: CALLS, reason: reasons.tools })
       expect(await ask('do both', { onText })).toMatchObject({ text: TEXT, calls: CALLS })
       expect(JSON.parse((await ask('as json', { onText })).text)).toEqual({ a: [1, null, 'é'] })
+    })
+
+    test('JSON goes into the call of a tool that the request forces', async () => {
+      await api.stub(llm({ json: { name: 'Ada' } }))
+      const calls = [{ name: 'extract', arguments: { name: 'Ada' } }]
+      expect(await ask('who?', { onText, tool_choice: force })).toMatchObject({ text: '', calls })
+      expect(await ask('who?', { onText, tool_choice: { type: 'auto' } })).toMatchObject({ calls: [] })
     })
 
     test('the limit of tokens cuts the text', async () => {

@@ -1,6 +1,6 @@
 // OpenAI's Chat Completions API.
 import type { Fields } from '../../common/index.ts'
-import { type Api, type Completion, findMessagesFault, type Frame, newId } from './completion.ts'
+import { type Api, type Completion, findMessagesFault, forcedToolOf, type Frame, newId } from './completion.ts'
 
 const REASONS = { end: 'stop', 'stop sequence': 'stop', tools: 'tool_calls', length: 'length' }
 const MOST_CHOICES = 128
@@ -11,6 +11,7 @@ export const chat: Api = {
     input: [body.messages, body.tools],
     maxTokens: body.max_completion_tokens ?? body.max_tokens,
     stop: body.stop,
+    forcedTool: forcedToolOf(body),
   }),
 
   whole(completion, body) {

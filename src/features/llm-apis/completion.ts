@@ -1,5 +1,5 @@
 // What the model says to one request, in no provider's format yet.
-import { type Fields, toList } from '../../common/index.ts'
+import { type Fields, isObject, toList } from '../../common/index.ts'
 import type { ModelAnswer } from '../../core/index.ts'
 
 export interface Completion {
@@ -17,6 +17,8 @@ export interface Bounds {
   input: unknown
   maxTokens: unknown
   stop?: unknown
+  /** The name of the one tool that the model must call. */
+  forcedTool: unknown
 }
 
 /** One event of a stream. */
@@ -39,7 +41,14 @@ export interface Api {
 /** A token is a word with the space before it, or ten characters of a longer one. */
 export const tokensOf = (text: string): string[] => text.match(/\s*\S{1,10}|\s+/gu) ?? []
 
-export function complete({ text, json, toolCalls = [] }: ModelAnswer, { input, maxTokens, stop }: Bounds): Completion {
+/** Libraries ask for structured output by forcing a tool, and read the JSON from that call. */
+function asForcedCall(answer: ModelAnswer, name: unknown): ModelAnswer {
+  if (typeof name !== 'string' || answer.json === undefined || answer.toolCalls?.length) return answer
+  return { toolCalls: [{ name, arguments: JSON.stringify(answer.json) }] }
+}
+
+export function complete(answer: ModelAnswer, { input, maxTokens, stop, forcedTool }: Bounds): Completion {
+  const { text, json, toolCalls = [] } = asForcedCall(answer, forcedTool)
   const whole = json === undefined ? text?.toString() : JSON.stringify(json)
   const stopSequence = firstStop(whole ?? '', stop)
   const said = tokensOf(whole?.slice(0, stopSequence ? whole.indexOf(stopSequence) : undefined) ?? '')
@@ -72,6 +81,12 @@ function countTokens(value: unknown): number {
   if (typeof value === 'string') return tokensOf(value).length
   if (typeof value !== 'object' || value === null) return 0
   return Object.values(value).reduce((total: number, item) => total + countTokens(item), 0)
+}
+
+/** Chat Completions names the tool under `function`, and the other APIs name it directly. */
+export function forcedToolOf({ tool_choice: choice }: Fields): unknown {
+  if (!isObject(choice)) return undefined
+  return isObject(choice.function) ? choice.function.name : choice.name
 }
 
 export const newId = (prefix: string): string =>

@@ -1,6 +1,6 @@
 // Anthropic's Messages API.
 import type { Fields } from '../../common/index.ts'
-import { type Api, type Completion, findMessagesFault, type Frame, newId } from './completion.ts'
+import { type Api, type Completion, findMessagesFault, forcedToolOf, type Frame, newId } from './completion.ts'
 
 const REASONS = { end: 'end_turn', 'stop sequence': 'stop_sequence', tools: 'tool_use', length: 'max_tokens' }
 
@@ -10,6 +10,7 @@ export const messages: Api = {
     input: [body.system, body.messages, body.tools],
     maxTokens: body.max_tokens,
     stop: body.stop_sequences,
+    forcedTool: forcedToolOf(body),
   }),
 
   whole(completion, body) {

@@ -1,6 +1,6 @@
 // OpenAI's Responses API.
 import type { Fields } from '../../common/index.ts'
-import { type Api, type Completion, type Frame, newId } from './completion.ts'
+import { type Api, type Completion, forcedToolOf, type Frame, newId } from './completion.ts'
 
 /** A response repeats these settings of its request. Here are their defaults. */
 const SETTINGS = {
@@ -20,7 +20,11 @@ const SETTINGS = {
 export const responses: Api = {
   findFault: ({ input, prompt, previous_response_id: previous }) =>
     (input ?? prompt ?? previous) ? undefined : 'The request needs an "input".',
-  boundsOf: (body) => ({ input: [body.instructions, body.input, body.tools], maxTokens: body.max_output_tokens }),
+  boundsOf: (body) => ({
+    input: [body.instructions, body.input, body.tools],
+    maxTokens: body.max_output_tokens,
+    forcedTool: forcedToolOf(body),
+  }),
   whole,
 
   *stream(completion, body) {
