@@ -90,10 +90,8 @@ export class SharedStore implements Store {
       update: async (id, change) => {
         if (!change.edit) return swapRow(id, change)
         const [fields, keepsOthers] = [rowText({ ...change.edit.fields, [idKey]: null }), change.edit.keepsOthers]
-        const { isDone, text } = await stored(() =>
-          call('editRow', scope, named, id, fields, keepsOthers, JSON.stringify(idKey)),
-        )
-        return isDone ? parseRow(text) : swapRow(id, change, text)
+        const row = await stored(() => call('editRow', scope, named, id, fields, keepsOthers, JSON.stringify(idKey)))
+        return typeof row === 'string' ? parseRow(row) : swapRow(id, change, row.old)
       },
       remove: async (id) => parseRow(await stored(() => call('remove', scope, named, id))),
       replace: (rows) => call('fill', scope, named, keyedRows(rows, idKey), true),

@@ -148,21 +148,21 @@ export const SCRIPTS: Record<Script, string> = {
   // The caller is left a row that an earlier release wrote on one line, and a number that may have to keep its digits.
   editRow: writes('named, id, fields, keepsOthers, idKey', `${FILLED_ROWS}
     local found, old, new, names = call('HGET', rows, id), {}, {}, {}
-    if not found then return { isDone = true, text = '' } end
-    if found:sub(-2) ~= '\\n}' then return { isDone = false, text = found } end
+    if not found then return '' end
+    if found:sub(-2) ~= '\\n}' then return { old = found } end
     local function put(field, value)
       if not new[field] then names[#names + 1] = field end
       new[field] = value
     end
     for field, value in found:gmatch(${FIELD}) do old[field] = value if keepsOthers then put(field, value) end end
     for field, value in fields:gmatch(${FIELD}) do
-      if field ~= idKey and (old[field] or ''):match('^: ') then return { isDone = false, text = found } end
+      if field ~= idKey and (old[field] or ''):match('^: ') then return { old = found } end
       put(field, field == idKey and old[field] or value)
     end
     for at, field in ipairs(names) do names[at] = field .. '\\t' .. new[field] .. '\\n' end
     local text = '{' .. table.concat(names, ',') .. '}'
     call('HSET', rows, id, text)
-    return { isDone = true, text = text }`),
+    return text`),
   remove: writes('named, id', `${FILLED_ROWS}
     local found = call('HGET', rows, id) or ''
     call('HDEL', rows, id) call('ZREM', order, id) call('ZREM', ids, id)

@@ -5,6 +5,8 @@ import { type Batch, type Change, expires, type Message, type StoredChange, type
 import { parseRow, rowText } from '../values.ts'
 
 type Named = Omit<CollectionSeed, 'items'>
+/** It gives `undefined` until `fill` has been called. */
+type OnRows<Args extends unknown[], T = string> = (scope: string, named: Named, ...args: Args) => T | undefined
 
 class SharedScope {
   version = 0
@@ -25,7 +27,7 @@ export const perform = async (data: PrimaryData, operation: keyof PrimaryData, a
 
 /**
  * The shared data of `--workers` without Redis: the memory store, with what else processes share. Values and rows
- * cross as text, in which `''` stands for none. Operations on rows give `undefined` until `fill` has been called.
+ * cross as text, in which `''` stands for none.
  */
 export class PrimaryData extends MemoryStore {
   /** By the id of each process. */
@@ -64,45 +66,23 @@ export class PrimaryData extends MemoryStore {
     this.#use(scope).collections.set(named.name, new MemoryCollection({ ...named, items }))
   }
 
-  rows(scope: string, named: Named): string | undefined {
-    const rows = this.#rows(scope, named)
-    return rows && stringifyExact(rows.all())
-  }
-
-  row(scope: string, named: Named, id: string): string | undefined {
-    const rows = this.#rows(scope, named)
-    return rows && rowText(rows.get(id))
-  }
-
+  rows: OnRows<[]> = this.#onRows((rows) => stringifyExact(rows.all()))
+  row: OnRows<[id: string]> = this.#onRows((rows, id) => rowText(rows.get(id)))
+  remove: OnRows<[id: string]> = this.#onRows((rows, id) => rowText(rows.remove(id)))
   /** A row that needs an id comes in two parts, between which the id belongs. */
-  insert(scope: string, named: Named, parts: string[], id?: string): string | undefined {
-    const rows = this.#rows(scope, named)
-    return rows && rowText(rows.insert(parseRow(parts.join(id ?? String(rows.nextId())))!))
-  }
-
-  swapRow(scope: string, named: Named, id: string, expected: string, text: string): string | undefined {
-    const found = this.row(scope, named, id)
-    if (found === expected) this.#rows(scope, named)!.update(id, () => parseRow(text)!)
+  insert: OnRows<[parts: string[], id?: string]> = this.#onRows((rows, parts, id) =>
+    rowText(rows.insert(parseRow(parts.join(id ?? String(rows.nextId())))!)),
+  )
+  swapRow: OnRows<[id: string, expected: string, text: string]> = this.#onRows((rows, id, expected, text) => {
+    const found = rowText(rows.get(id))
+    if (found === expected) rows.update(id, () => parseRow(text)!)
     return found
-  }
-
+  })
   /** Gives the new row. Redis may instead leave the work to the caller, and give the old one. */
-  editRow(
-    scope: string,
-    named: Named,
-    id: string,
-    fields: string,
-    keepsOthers: boolean,
-    _idKeyJson: string,
-  ): { isDone: boolean; text: string } | undefined {
-    const rows = this.#rows(scope, named)
-    return rows && { isDone: true, text: rowText(rows.update(id, editOf(named.idKey, parseRow(fields)!, keepsOthers))) }
-  }
-
-  remove(scope: string, named: Named, id: string): string | undefined {
-    const rows = this.#rows(scope, named)
-    return rows && rowText(rows.remove(id))
-  }
+  editRow: OnRows<[id: string, fields: string, keepsOthers: boolean, idKeyJson: string], string | { old: string }> =
+    this.#onRows((rows, id, fields, keepsOthers, idKeyJson) =>
+      rowText(rows.update(id, editOf(JSON.parse(idKeyJson), parseRow(fields)!, keepsOthers))),
+    )
 
   /** Gives false for a stub that was not there. `ruleKeys` are those of a stub that is removed. */
   change(scope: string, change: Change, ruleKeys: string[] = []): boolean {
@@ -173,6 +153,13 @@ export class PrimaryData extends MemoryStore {
   override clear(scope: string): void {
     super.clear(scope)
     this.#scopes.delete(scope)
+  }
+
+  #onRows<Args extends unknown[]>(use: (rows: MemoryCollection, ...args: Args) => string): OnRows<Args> {
+    return (scope, named, ...args) => {
+      const rows = this.#rows(scope, named)
+      return rows && use(rows, ...args)
+    }
   }
 
   #rows(scope: string, { name, version }: Named): MemoryCollection | undefined {
