@@ -254,6 +254,15 @@ describe.for(ways)('%s', ([, processes, startAll, skip]) => {
     expect((await ask('POST /order')).status).toBe(201)
   })
 
+  test('a flow or a collection that only the control has touched puts its scope in use', { skip }, async () => {
+    const { api, ask } = await start()
+    const scopes = [await api.scope('flow'), await api.scope('rows')]
+    await scopes[0].flow('order', 'placed')
+    await scopes[1].collection('rows').insert({})
+    for (const { json } of await times(3, () => ask(`${API}/scopes`))) expect(json.sort()).toEqual(['flow', 'rows'])
+    for (const scope of scopes) await scope.close()
+  })
+
   test('scopes keep apart, and strict knows of every miss', { skip }, async () => {
     const { api, ask } = await start()
     const [one, two] = [await api.scope('one'), await api.scope('two')]

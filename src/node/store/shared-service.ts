@@ -8,12 +8,12 @@ import {
   toJournalEntry,
   toRuleData,
 } from '../../control/index.ts'
-import type { Engine, Entry, RouteMap, Rule, RuleData, Scope } from '../../core/index.ts'
+import type { Engine, Entry, MockCollection, RouteMap, Rule, RuleData, Scope } from '../../core/index.ts'
 import { takePack, unpack } from './entries.ts'
 import type { Link } from './link.ts'
 import type { Mirror } from './mirror.ts'
 import type { Peers } from './peers.ts'
-import type { Change } from './protocol.ts'
+import { type Change, expires } from './protocol.ts'
 
 /** Does what a control asks, on all processes. */
 export class SharedService extends LocalService {
@@ -58,6 +58,18 @@ export class SharedService extends LocalService {
   override async setScenarios(scope: string, names: string[]): Promise<void> {
     this.open(scope)
     await this.#change(scope, { kind: 'scenarios', id: '', text: JSON.stringify(names) })
+  }
+
+  override async flows(scope: string): Promise<Record<string, string>> {
+    return super.flows(this.#use(scope))
+  }
+
+  override async setFlow(scope: string, name: string, state: string): Promise<void> {
+    return super.setFlow(this.#use(scope), name, state)
+  }
+
+  override async collection(scope: string, name: string, keepsDigits?: boolean): Promise<MockCollection> {
+    return super.collection(this.#use(scope), name, keepsDigits)
   }
 
   override async reset(scope: string): Promise<void> {
@@ -130,6 +142,12 @@ export class SharedService extends LocalService {
 
   protected override hitsOf(rule: Rule, scope: Scope): number {
     return getOwn(this.#hits.get(scope) ?? {}, this.#mirror.keys.keyOf(rule)) ?? 0
+  }
+
+  /** A request keeps its scope alive by its journal entry. A control call that only reaches the store has none. */
+  #use(scope: string): string {
+    if (expires(this.open(scope).name)) this.#link.call('touch', scope).catch(() => {})
+    return scope
   }
 
   async #change(scope: string, change: Change, ruleKeys?: string[]): Promise<boolean> {

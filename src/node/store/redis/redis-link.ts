@@ -10,7 +10,7 @@ import { convertVersion1 } from './version-1.ts'
 const RETRY_MS = 250
 /** How many beats may go unanswered. Joining may include converting the data of an earlier release. */
 const PATIENCE = { up: 4, joining: 30 }
-const COUNT_AS_USE = new Set(['change', 'record', 'journal'])
+const COUNT_AS_USE = new Set(['change', 'record', 'journal', 'touch'])
 const IS_REFUSAL = /WRONGPASS|NOAUTH|NOPERM|ERR AUTH|ERR DB index|ERR invalid password|SELECT is not allowed/
 
 /** Any failure ends the session, with all its connections. Calls then get a 503 until a new one has begun. */

@@ -213,6 +213,7 @@ export const SCRIPTS: Record<Script, string> = {
     local function lines(kind) return list(call('LRANGE', key(kind), 0, -1)) end
     return { hits = hash('hits', tonumber), missCount = number('missCount'), misses = lines('misses'), failures = lines('failures') }`),
 
+  touch: writes('', ''),
   // The list of scopes is beside the shared scope, since in a cluster no script reaches two of them.
   list: writes('other, lifeMs', `
     call('ZADD', key('scopes'), now() + lifeMs, other)

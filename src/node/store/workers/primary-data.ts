@@ -142,6 +142,10 @@ export class PrimaryData extends MemoryStore {
     return (this.#scopes.get(scope) ?? new SharedScope()).totals
   }
 
+  touch(scope: string): void {
+    this.#use(scope)
+  }
+
   /** The names of the tests' scopes. Those that have been idle for too long expire here. */
   scopes(_scope: ''): string[] | undefined {
     for (const [name, { usedAt }] of this.#scopes) {
