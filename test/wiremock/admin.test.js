@@ -106,6 +106,10 @@ test('a mistake gets 422 with its place, and an import with one adds nothing', a
   })
   expect((await server.ask('/pot')).status).toBe(404)
   expect((await server.ask('POST /__admin/mappings', { body: '{' })).status).toBe(422)
+  expect(await server.admin('GET /requests?since=noon')).toMatchObject({
+    status: 400,
+    json: { errors: [{ source: { pointer: 'since' } }] },
+  })
 })
 
 test('a persistent stub is written to mappings/, outlasts a reset, and takes its file along', async () => {

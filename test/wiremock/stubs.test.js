@@ -1,4 +1,5 @@
 // Expected values are what WireMock 3.13.2 gives. scripts/wiremock/compare.mjs asks the jar itself.
+import net from 'node:net'
 import zlib from 'node:zlib'
 import { beforeEach, describe, expect, test } from 'vitest'
 import { forAllTests } from '../support/cleanup.js'
@@ -8,6 +9,8 @@ import { startWiremock } from './support.js'
 const FILES = {
   '__files/note.txt': 'for {{request.path.1}}',
   '__files/shop/index.html': '<p>shop</p>',
+  '__files/cup.png': Buffer.from('a\xED\xA0\x80b\xED\xBFc\xFF', 'latin1'),
+  '__files2/note.txt': 'secret',
   '__files/stock/7': '{}',
   'secret.txt': 'secret',
 }
@@ -137,6 +140,14 @@ describe('templates', () => {
     })
   })
 
+  test.each(['{{#if a}} tea', "{{#assign 'a'}}{{unheard 1}}{{/assign}}"])(
+    '%s fails with no stub named',
+    async (text) => {
+      const { status, headers } = await render(text)
+      expect([status, headers['matched-stub-id']]).toEqual([500, undefined])
+    },
+  )
+
   test('an unknown helper is named in a warning, and fails the answer', async () => {
     expect((await render('{{jwt sub}}')).status).toBe(500)
     expect((await render("{{fnow offset='-1 days'}}")).status).toBe(500)
@@ -165,6 +176,23 @@ test('an answer has what its stub says, and nothing else', async () => {
   ])
 })
 
+test('answers without a length follow each other on one connection, whatever their bytes', async () => {
+  await server.stub({ url: '/text' }, { body: 'thé {{request.method}}', transformers: ['response-template'] })
+  await server.stub({ url: '/bytes' }, { base64Body: '/wCA' })
+  await server.stub({ url: '/none' }, { body: '{{nothing}}', transformers: ['response-template'] })
+  const { hostname, port } = new URL(server.url)
+  const socket = net.connect(port, hostname)
+  for (const start of ['GET /text HTTP/1.1', 'GET /bytes HTTP/1.1', 'GET /none HTTP/1.1', 'GET /text HTTP/1.0'])
+    socket.write(`${start}\r\nHost: localhost\r\n\r\n`)
+  const sent = Buffer.concat(await socket.toArray()).toString('latin1')
+  expect(sent.split(/HTTP\/1\.1 200 [^]*?\r\n\r\n/).slice(1)).toEqual([
+    '8\r\nth\xC3\xA9 GET\r\n0\r\n\r\n',
+    '3\r\n\xFF\0\x80\r\n0\r\n\r\n',
+    '0\r\n\r\n',
+    'th\xC3\xA9 GET',
+  ])
+})
+
 test('body files are templates, are served without a stub, and never come from outside their folder', async () => {
   const { ask, admin, stub } = server
   await stub(
@@ -172,6 +200,9 @@ test('body files are templates, are served without a stub, and never come from o
     { bodyFileName: '{{request.query.name}}', transformers: ['response-template'] },
   )
   expect((await ask('/read/ada?name=note.txt')).text).toBe('for ada')
+  expect((await ask('/read/ada?name=../__files/note.txt')).text).toBe('for ada')
+  expect((await ask('/read/ada?name=../__files2/note.txt')).status).toBe(403)
+  expect((await ask('/read/ada?name=cup.png')).text).toBe('a\uFFFDb\uFFFDc\uFFFD')
   expect((await ask('/read/ada?name=none.txt')).status).toBe(500)
   expect((await ask('/read/ada?name=../secret.txt')).status).toBe(403)
   expect([(await ask('/shop/')).text, (await ask('/shop')).text]).toEqual(['<p>shop</p>', '<p>shop</p>'])

@@ -1,5 +1,5 @@
 // WireMock's languages: stub mappings, request patterns and response templates. node/sources/wiremock serves them.
-export { InvalidInput, TemplateError, within } from './invalid.ts'
+export { InvalidInput, TemplateCompileError, TemplateError, within } from './invalid.ts'
 export { parseStandardDate, toMoment } from './java/date-parse.ts'
 export { prettyJson, readJson, toPlainJson, tryReadJson } from './java/json.ts'
 export { loadLibrariesFor } from './libraries.ts'

@@ -24,5 +24,8 @@ export function within<T>(field: string | number, read: () => T): T {
   }
 }
 
-/** A template that cannot be parsed or filled. Its message starts with the line and column. */
+/** A template that cannot be parsed or filled. Its message names the place. */
 export class TemplateError extends Error {}
+
+/** What WireMock finds when it compiles a template: bad syntax, or a name that it does not know. */
+export class TemplateCompileError extends TemplateError {}

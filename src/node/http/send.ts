@@ -16,6 +16,9 @@ import { withPresetLists, writeHead } from './head.ts'
 import { resetConnection } from './listener.ts'
 import type { NodeRequest } from './request.ts'
 
+/** Up to this size, copying bytes into text costs less than it saves. */
+const SMALL_CHUNK_BYTES = 4096
+
 /** Gives a promise only for a streamed body. */
 export function sendAnswer(request: NodeRequest, answer: Answer, context: RequestContext): Promise<void> | undefined {
   const { status, body } = request.oversize ? lingering(answer, request) : encodedOnce(answer)
@@ -51,14 +54,26 @@ function lingering(answer: Answer, request: NodeRequest): Answer {
   return { ...answer, body: chunks() }
 }
 
-/**
- * `end(text)` adds an empty second write, and so takes Node's slower way of sending several at once. An app may have
- * wrapped `end`, though, and count on getting the body there.
- */
+/** A small answer goes out in one write, but not under an app: it may have wrapped `end`, and count on getting the body there. */
 function endWith({ req, res, next }: NodeRequest, body: string | Uint8Array | undefined): undefined {
-  if (typeof body !== 'string' || next || req.httpVersionMajor !== 1) return void res.end(body)
+  if (next || req.httpVersionMajor !== 1 || !body?.length) res.end(body)
+  else if (typeof body === 'string') endInOneWrite(res, body, 'utf8')
+  else if (res.chunkedEncoding && body instanceof Buffer && body.length <= SMALL_CHUNK_BYTES)
+    endInOneWrite(res, body.toString('latin1'), 'latin1')
+  else res.end(body)
+}
+
+/**
+ * `end(text)` adds an empty second write, and so takes Node's slower way of sending several at once. Of an answer
+ * without a length, Node would also write the chunk's size and each line end apart.
+ */
+function endInOneWrite(res: ServerResponse, text: string, encoding: BufferEncoding): void {
+  if (res.chunkedEncoding) {
+    res.chunkedEncoding = false
+    text = `${Buffer.byteLength(text, encoding).toString(16)}\r\n${text}\r\n0\r\n\r\n`
+  }
   res.cork()
-  res.write(body)
+  res.write(text, encoding)
   res.uncork()
   res.end()
 }

@@ -1,7 +1,7 @@
 // WireMock's response templates.
 import { type Awaitable, getOwn, mapValues, messageOf } from '../../../common/index.ts'
 import { rounded } from '../../../json/index.ts'
-import { TemplateError } from '../invalid.ts'
+import { TemplateCompileError, TemplateError } from '../invalid.ts'
 import { compileJavaRegex } from '../java/regex.ts'
 import { loadLibrariesFor } from '../libraries.ts'
 import { mistake } from './helpers/common.ts'
@@ -106,6 +106,6 @@ function parse(text: string, parseTemplate: (text: string) => Program): Program 
     applyTildes(program)
     return program
   } catch (error) {
-    return new TemplateError(messageOf(error))
+    return new TemplateCompileError(messageOf(error))
   }
 }

@@ -1,6 +1,6 @@
 // Turns a template's tree into functions that follow the rules of Handlebars for Java. Nothing is escaped.
 import { type Fields, getOwn, messageOf } from '../../../common/index.ts'
-import { TemplateError } from '../invalid.ts'
+import { TemplateCompileError, TemplateError } from '../invalid.ts'
 import type { Block, Call, Expression, Path, Program, Statement } from './tree.ts'
 import { isFalsy, propertyOf, textOf } from './values.ts'
 
@@ -94,13 +94,15 @@ class TagCall implements HelperCall {
   }
 }
 
-const failAt = ({ loc: { start } }: Pick<Call, 'loc'>, message: string): TemplateError =>
-  new TemplateError(`${start.line}:${start.column + 2}: ${message}`)
+const failAt = ({ loc: { start } }: Pick<Call, 'loc'>, message: string, Kind = TemplateError): TemplateError =>
+  new Kind(`${start.line}:${start.column + 2}: ${message}`)
 
 /** A mistake counts only once its tag is reached. */
-const failing = (call: Pick<Call, 'loc'>, message: string) => (): never => {
-  throw failAt(call, message)
-}
+const failing =
+  (call: Pick<Call, 'loc'>, message: string, Kind = TemplateCompileError) =>
+  (): never => {
+    throw failAt(call, message, Kind)
+  }
 
 /** The result throws a TemplateError. */
 export function compileTemplate(program: Program, helpers: Helpers): (model: unknown) => string {
@@ -140,7 +142,7 @@ function compileStatement(statement: Statement, helpers: Helpers): string | Eval
       const name = statement.name.original
       const [value = (scope: Scope) => scope.value] = compileValues(statement, helpers)
       const hash = compileHash(statement, helpers)
-      const missing = failing(statement, `The partial '${name}' could not be found`)
+      const missing = failing(statement, `The partial '${name}' could not be found`, TemplateError)
       return (scope) => (scope.defined.partials?.get(name) ?? missing)(inside(scope, value(scope), hash(scope)))
     }
   }

@@ -2,7 +2,7 @@
 import { sleep, toList } from '../../../common/index.ts'
 import { allowsBody, type Answer, type Failure, normalizeHeaders } from '../../../core/index.ts'
 import type { ResponseDefinition, WrittenHeaders } from '../../../features/wiremock/index.ts'
-import { type ByteStream, fromBase64, type HttpRequest, NO_BYTES, toBytes } from '../../../http/index.ts'
+import { byteLength, type ByteStream, fromBase64, type HttpRequest, NO_BYTES, toBytes } from '../../../http/index.ts'
 import { stringifyExact } from '../../../json/index.ts'
 import { nativeRequire } from '../../files/index.ts'
 
@@ -52,11 +52,11 @@ export function headOf({ status, statusMessage }: StatusLine, written: (WrittenH
 }
 
 /** `isChunked` leaves the length out, unless the stub gives one. */
-export function withBody(head: Answer, body: Uint8Array, isChunked = false): Answer {
+export function withBody(head: Answer, body: string | Uint8Array, isChunked = false): Answer {
   if (!allowsBody(head.status)) return head
   const { status, statusText, headers: written, spellings } = head
   const headers =
-    isChunked && !written['content-length'] ? written : { ...written, 'content-length': String(body.length) }
+    isChunked && !written['content-length'] ? written : { ...written, 'content-length': String(byteLength(body)) }
   return { kind: 'answer', status, statusText, headers, spellings, body }
 }
 
@@ -74,15 +74,18 @@ export function withWrittenLength(answer: Answer, written: WrittenHeaders = {}):
 export const plainText = (status: number, text: string, headers?: WrittenHeaders): Answer =>
   answerOf(status, { 'Content-Type': 'text/plain;charset=UTF-8', ...headers }, toBytes(text))
 
+/** A stub's answer is no stream until it is dribbled. */
+const wholeBodyOf = ({ body = NO_BYTES }: Answer): string | Uint8Array => body as string | Uint8Array
+
 /** This holds only where the length is sent. */
 const LEAST_GZIPPED_BYTES = 32
 const ALREADY_SMALL =
   /^(?:image\/(?!svg)|audio\/|video\/|text\/event-stream|application\/(?:x-)?(?:g?zip|compress|bzip2|xz|rar|brotli))/
 
-export function mayGzip({ status, headers, body }: Answer, { method, headers: asked }: HttpRequest): boolean {
+export function mayGzip(answer: Answer, { method, headers: asked }: HttpRequest): boolean {
   if (!asked['accept-encoding']?.includes('gzip') || !/^(GET|POST|PUT|PATCH|DELETE)$/.test(method)) return false
-  const isTiny =
-    (body as Uint8Array | undefined)?.length === 0 || Number(headers['content-length']) < LEAST_GZIPPED_BYTES
+  const { status, headers } = answer
+  const isTiny = wholeBodyOf(answer).length === 0 || Number(headers['content-length']) < LEAST_GZIPPED_BYTES
   return (
     status < 300 &&
     allowsBody(status) &&
@@ -95,7 +98,7 @@ export function mayGzip({ status, headers, body }: Answer, { method, headers: as
 export function gzipped(answer: Answer): Answer {
   const { gzipSync } = nativeRequire('node:zlib') as typeof import('node:zlib')
   // The copy lets go of zlib's much larger buffer.
-  const body = Buffer.from(gzipSync(answer.body as Uint8Array))
+  const body = Buffer.from(gzipSync(wholeBodyOf(answer)))
   const headers: Answer['headers'] = { ...answer.headers, 'content-encoding': 'gzip' }
   if (headers['content-length']) headers['content-length'] = String(body.length)
   if (typeof headers.etag === 'string') headers.etag = headers.etag.replace(/"?$/, '--gzip$&')
@@ -107,7 +110,7 @@ export function dribbled(
   dribble: NonNullable<ResponseDefinition['chunkedDribbleDelay']>,
   signal: AbortSignal,
 ): Answer {
-  const body = (answer.body as Uint8Array | undefined) ?? NO_BYTES
+  const body = toBytes(wholeBodyOf(answer))
   const count = Math.min(body.length, Math.max(1, dribble.numberOfChunks ?? 1))
   const size = Math.floor(body.length / count)
   async function* chunks(): ByteStream {

@@ -1,3 +1,4 @@
+import { isUtf8 } from 'node:buffer'
 import fs from 'node:fs'
 import path from 'node:path'
 import { MockyardError, show } from '../../../common/index.ts'
@@ -20,6 +21,15 @@ export function listFiles(folder: string, above: string[] = []): string[] {
   })
 }
 
+/**
+ * Templating reads even a picture as UTF-8. Java then replaces an encoded surrogate with one character, and Node with
+ * one for each of its bytes.
+ */
+export function textOfFile(bytes: Buffer): string {
+  if (isUtf8(bytes)) return bytes.toString()
+  return Buffer.from(bytes.toString('latin1').replace(/\xED[\xA0-\xBF][\x80-\xBF]?/g, '\xFF'), 'latin1').toString()
+}
+
 /** The folder `__files`. No name leads out of it. */
 export class BodyFiles {
   readonly folder: string
@@ -28,9 +38,10 @@ export class BodyFiles {
     this.folder = path.join(root, '__files')
   }
 
-  /** Throws a 403 for a name that leads elsewhere. */
+  /** Throws a 403 for a name that leads elsewhere. One may leave and come back, as `../__files/a.json` does. */
   pathOf(name: string): string {
-    const file = safeJoin(this.folder, path.posix.normalize(name.replace(/^\/+/, '')))
+    const fromRoot = path.posix.join('__files', name)
+    const file = /^__files(\/|$)/.test(fromRoot) && safeJoin(this.folder, fromRoot.slice('__files'.length))
     if (file) return file
     const message = `Access to the file ${show(name)} is not permitted: it is outside ${displayPath(this.folder)}.`
     throw new MockyardError('FORBIDDEN', message, { status: 403 })

@@ -15,6 +15,7 @@ import {
   readResponse,
   type ResponseDefinition,
   sampleDelay,
+  TemplateCompileError,
   TemplateError,
   type WrittenHeaders,
 } from '../../../features/wiremock/index.ts'
@@ -33,7 +34,7 @@ import {
   withBody,
   withWrittenLength,
 } from './answer.ts'
-import type { BodyFiles } from './body-files.ts'
+import { type BodyFiles, textOfFile } from './body-files.ts'
 import { askBackend, type ProxySettings } from './proxy.ts'
 import type { GlobalSettings } from './scope-state.ts'
 import { detailOf, loggedRequest, sentRequestOf } from './sent.ts'
@@ -126,7 +127,7 @@ export class Responder {
     if (isMockyardError(error) && error.status !== 500) throw error
     if (!(error instanceof TemplateError)) return context.answerToError(error)
     context.reportError(error)
-    return plainText(500, error.message, identityOf(this.#mapping))
+    return plainText(500, error.message, error instanceof TemplateCompileError ? {} : identityOf(this.#mapping))
   }
 
   #answer(context: RequestContext): Awaitable<Outcome> {
@@ -160,7 +161,7 @@ export class Responder {
         return this.#fromText(context)
       })
     }
-    const body = Buffer.from(this.#fillText(this.#sourceFor(context)))
+    const body = this.#fillText(this.#sourceFor(context))
     const detail = context.entry && detailOf(context.entry)
     if (detail) detail.response = this.#written
     const isChunked = this.#surroundings.options.chunked === 'always'
@@ -203,7 +204,7 @@ export class Responder {
     return finish(response === this.#written ? (this.#fixed ??= { plain: make() }).plain : make())
   }
 
-  #answerWith(response: ResponseDefinition, body: Uint8Array, isChunked: boolean): Answer {
+  #answerWith(response: ResponseDefinition, body: string | Uint8Array, isChunked: boolean): Answer {
     const head = this.#head ?? headOf(response, [response.headers, identityOf(this.#mapping)])
     if (this.#hasFixedHead) this.#head = head
     return withBody(head, body, isChunked)
@@ -218,7 +219,7 @@ export class Responder {
     if (!bytes)
       throw new MockyardError('BAD_CASE', `There is no file ${show(bodyFileName)} in ${displayPath(files.folder)}.`)
     if (!this.#isTemplated || transformerParameters?.disableBodyFileTemplating === true) return bytes
-    const text = bytes.toString()
+    const text = textOfFile(bytes)
     return hasTags(text)
       ? andThen(this.#fillerFor([text], context), (fill) => Buffer.from(fill(text)))
       : Buffer.from(text)

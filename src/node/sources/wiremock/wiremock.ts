@@ -134,7 +134,7 @@ export class Wiremock implements Source, Site, StubMaker {
 
   /** WireMock's 404, which shows the closest stub. */
   async answerMiss(request: HttpRequest): Promise<Answer> {
-    if (request.target === '//') return plainText(500, 'WireMock takes "//" for the start of an address, and fails.')
+    if (request.target === '//') return plainText(500, 'No stub matches "//". For this URL, WireMock answers 500.')
     const { scopes, store } = this.engine
     const scope = scopes.open(scopeNameOf(request))
     await request.requireBody()

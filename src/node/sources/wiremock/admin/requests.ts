@@ -62,7 +62,7 @@ function sinceOf(call: AdminCall): number {
   if (text === undefined) return 0
   const date = parseStandardDate(text)
   if (date?.zone) return toMoment(date).ms
-  throw adminError(422, 10, `${text} is not a valid ISO8601 date`, { source: { pointer: 'since' } })
+  throw adminError(400, 10, `${text} is not a valid ISO8601 date`, { source: { pointer: 'since' } })
 }
 
 function list(call: AdminCall): Answer {

@@ -50,9 +50,10 @@ function definitionIn(entry: Entry, text: string): Fields | ResponseDefinition {
 }
 
 function subEventsIn(entry: Entry): Fields[] {
-  const { webhooks = [], error, outcome, status: missStatus } = entry
+  const { webhooks = [], error, outcome, status: missStatus, ms = 0 } = entry
   const report = (): string => responseIn(entry).body.toString()
-  const event = (type: string, data: Fields): Fields => ({ type, timeOffsetNanos: 0, data })
+  // The journal has no time for each of these, so all get that of the answer.
+  const event = (type: string, data: Fields): Fields => ({ type, timeOffsetNanos: Math.ceil(ms * 1e6), data })
   return [
     ...(outcome === 'miss'
       ? [event('REQUEST_NOT_MATCHED', { status: missStatus, contentType: 'text/plain', report: report() })]
