@@ -176,6 +176,17 @@ test('an answer has what its stub says, and nothing else', async () => {
   ])
 })
 
+test('slips that WireMock lets pass do not stop a stub, and headers that it cannot read are named', async () => {
+  const id = crypto.randomUUID()
+  await server.stub({ url: '/empty' }, { headers: [], body: 'tea' }, { id: `${id} `, persistent: 0 })
+  await server.stub({ url: '/list' }, { headers: [{ 'X-Cup': 'big' }], body: 'tea' })
+  expect(await server.ask('/empty')).toMatchObject({ text: 'tea', headers: { 'matched-stub-id': id } })
+  const { text, headers } = await server.ask('/list')
+  expect([text, headers['x-cup']]).toEqual(['tea', undefined])
+  await expect.poll(server.output).toMatch(/\/list.*headers are not sent/)
+  expect(server.output()).not.toMatch(/\/empty.*headers are not sent/)
+})
+
 test('answers without a length follow each other on one connection, whatever their bytes', async () => {
   await server.stub({ url: '/text' }, { body: 'thé {{request.method}}', transformers: ['response-template'] })
   await server.stub({ url: '/bytes' }, { base64Body: '/wCA' })

@@ -13,6 +13,7 @@ export {
   readResponse,
   type RequestPattern,
   type ResponseDefinition,
+  UNREAD_HEADERS,
   type WrittenHeaders,
 } from './mapping/mapping.ts'
 export { PathTemplate } from './patterns/path-template.ts'

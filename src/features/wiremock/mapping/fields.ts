@@ -1,5 +1,5 @@
-// Reads JSON into typed fields as Jackson does: an unknown field is a mistake, `null` is no value, and a number may be
-// written as text.
+// Reads JSON into typed fields as Jackson does: an unknown field is a mistake, `null` is no value, a number may be
+// written as text, and spaces around a UUID, a flag or one of several names do not count.
 import { type Fields, getOwn, isObject, nearestName, setOwn, show } from '../../../common/index.ts'
 import { InvalidInput, within } from '../invalid.ts'
 import { isContainer, javaText, numberText } from '../java/json.ts'
@@ -23,17 +23,19 @@ export const decimal: Reader<number> = (value) => {
 export const integer: Reader<number> = (value) =>
   Math.abs(decimal(value)) < 2 ** 31 ? Math.trunc(decimal(value)) : refuse('a number that fits 32 bits', value)
 
+const word: Reader<string> = (value) => text(value).trim()
+
 export const flag: Reader<boolean> = (value) =>
-  /^(true|false)$/i.test(text(value)) ? /^t/i.test(text(value)) : refuse('true or false', value)
+  /^(true|false|[01]?)$/i.test(word(value)) ? /^[t1]/i.test(word(value)) : refuse('true or false', value)
 
 export const isUuid = (value: string): boolean => /^[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}$/i.test(value)
 export const uuid: Reader<string> = (value) =>
-  isUuid(text(value)) ? text(value).toLowerCase() : refuse('a UUID', value)
+  isUuid(word(value)) ? word(value).toLowerCase() : refuse('a UUID', value)
 
 export const oneOf =
   <const Name extends string>(...names: Name[]): Reader<Name> =>
   (value) =>
-    names.find((name) => name === value) ?? refuse(`one of ${names.join(', ')}`, value)
+    names.find((name) => name === word(value)) ?? refuse(`one of ${names.join(', ')}`, value)
 
 export const listOf =
   <T>(item: Reader<T>): Reader<T[]> =>

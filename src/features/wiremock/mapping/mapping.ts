@@ -54,6 +54,13 @@ export const readHeaders: Reader<WrittenHeaders> = mapOf((value) => {
   return values.length === 1 ? values[0]! : values
 })
 
+/** Stands for headers that are written as a list or as text. WireMock takes those, and sends none of them. */
+export const UNREAD_HEADERS: WrittenHeaders = Object.freeze({})
+
+/** PHP writes an empty map as an empty list. */
+const responseHeaders: Reader<WrittenHeaders> = (value) =>
+  isObject(value) ? readHeaders(value) : (value as { length?: number }).length === 0 ? {} : UNREAD_HEADERS
+
 const base64: Reader<string> = (value) => {
   try {
     fromBase64(text(value))
@@ -70,14 +77,14 @@ const responseFields = fields({
   jsonBody: anything,
   base64Body: base64,
   bodyFileName: text,
-  headers: readHeaders,
+  headers: responseHeaders,
   fixedDelayMilliseconds: integer,
   delayDistribution: readDistribution,
   chunkedDribbleDelay: fields({ numberOfChunks: integer, totalDuration: integer }),
   fault: oneOf('CONNECTION_RESET_BY_PEER', 'EMPTY_RESPONSE', 'MALFORMED_RESPONSE_CHUNK', 'RANDOM_DATA_THEN_CLOSE'),
   proxyBaseUrl: text,
   proxyUrlPrefixToRemove: text,
-  additionalProxyRequestHeaders: readHeaders,
+  additionalProxyRequestHeaders: responseHeaders,
   removeProxyRequestHeaders: listOf(text),
   transformers: listOf(text),
   transformerParameters: object,

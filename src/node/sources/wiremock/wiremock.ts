@@ -10,7 +10,7 @@ import {
   type RequestContext,
   scopeNameOf,
 } from '../../../core/index.ts'
-import { type Mapping, readMapping } from '../../../features/wiremock/index.ts'
+import { type Mapping, readMapping, UNREAD_HEADERS } from '../../../features/wiremock/index.ts'
 import type { HttpRequest } from '../../../http/index.ts'
 import type { NodeRequest } from '../../http/index.ts'
 import type { Source } from '../source.ts'
@@ -92,7 +92,7 @@ export class Wiremock implements Source, Site, StubMaker {
     })
   }
 
-  /** Names each extension that the stub asks for and that the config file does not supply. */
+  /** Names what the stub asks for in vain, such as an extension that the config file does not supply. */
   warningsAbout(mapping: Mapping): Awaitable<string[]> {
     const { request, response } = mapping
     const { transformers = {}, matchers = {} } = this.options.extensions ?? {}
@@ -108,6 +108,9 @@ export class Wiremock implements Source, Site, StubMaker {
     ]
     if (request.customMatcher && !getOwn(matchers, request.customMatcher.name ?? '')) {
       warnings.push(missing('matcher', request.customMatcher.name, 'the stub never matches', 'matchers'))
+    }
+    if ([response.headers, response.additionalProxyRequestHeaders].includes(UNREAD_HEADERS)) {
+      warnings.push('Its headers are not sent, as in WireMock. Write them as an object: { "Name": "value" }.')
     }
     if (!KNOWN_METHODS.has(request.method ?? 'ANY')) {
       warnings.push(`Node refuses requests with the method ${request.method}, so the stub never matches.`)
