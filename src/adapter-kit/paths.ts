@@ -30,7 +30,8 @@ let v6: typeof V6 | undefined
 /** path-to-regexp 8: `:name`, `*name` (one string, with its slashes) and `{optional}`. Throws if it cannot be parsed. */
 export function pathV8(pattern: string, options: PathOptions = {}): PathMatch {
   v8 ??= nativeRequire('path-to-regexp') as typeof V8
-  const { regexp, keys } = v8.pathToRegexp(pattern, { sensitive: options.sensitive, trailing: !options.strict })
+  const settings = { sensitive: options.sensitive, trailing: !options.strict }
+  const { regexp, keys } = explained(pattern, () => v8!.pathToRegexp(pattern, settings))
   return regExpPath(regexp, { ...options, names: keys.map(({ name }) => name), prefix: literalPrefix(pattern) })
 }
 
@@ -38,8 +39,20 @@ export function pathV8(pattern: string, options: PathOptions = {}): PathMatch {
 export function pathV6(pattern: string, options: PathOptions = {}): PathMatch {
   v6 ??= nativeRequire('path-to-regexp-v6') as typeof V6
   const keys: V6.Key[] = []
-  const regexp = v6.pathToRegexp(pattern, keys, { sensitive: options.sensitive, strict: options.strict })
+  const settings = { sensitive: options.sensitive, strict: options.strict }
+  const regexp = explained(pattern, () => v6!.pathToRegexp(pattern, keys, settings))
   return regExpPath(regexp, { ...options, names: keys.map(({ name }) => name), prefix: literalPrefix(pattern) })
+}
+
+/** A query is the usual reason why a pattern does not parse, and the parser calls it an unexpected modifier. */
+function explained<T>(pattern: string, parse: () => T): T {
+  try {
+    return parse()
+  } catch (error) {
+    const query = /(?<!\\)\?[\w.[\]-]+=.*/.exec(pattern)?.[0]
+    if (!query) throw error
+    throw new Error(`A path has no query. Remove ${show(query)}, and read the query in a handler.`, { cause: error })
+  }
 }
 
 export interface RegExpOptions extends Pick<PathOptions, 'decode' | 'subject'> {

@@ -193,6 +193,12 @@ describe('older versions', () => {
     expect((await ask(path)).json).toEqual(wanted)
   })
 
+  test('a key with a query is skipped, and the warning says what to remove', async () => {
+    const { ask, printed } = await mount({ 'GET /find?q=tea&page=1': 1, 'GET /a': 2 })
+    expect((await ask('/a')).json).toBe(2)
+    expect(printed()).toContain('is skipped. A path has no query. Remove "?q=tea&page=1"')
+  })
+
   test('delay keeps the routes of a table that has other keys', async () => {
     const { ask, printed } = await mount(delay({ changeHost: true, 'GET api/b': 1, 'GET /a': 2, '*all': 3 }, 1))
     expect([(await ask('/a')).json, (await ask('/b')).json]).toEqual([2, 3])

@@ -28,7 +28,7 @@ export async function forward(request: AdapterRequest, setup: Setup, context: Co
   const [target, path] = splitAddress(proxy.uri)
   const isHeard = plugins.has('afterProxy') || plugins.has('onProxyDataRespond')
   const isPiped = setup.isVersion1 || plugins.has('onPipeResponse') || plugins.has('onProxyRespond')
-  const sent = !plugins.isEmpty || route.cache ? await requestData(request) : undefined
+  const sent = !plugins.isEmpty || route.cache ? await requestData(request, setup.isVersion1) : undefined
   let reply: Promise<SeenReply> | undefined
   const onResponse = (answer: IncomingMessage): void => {
     proxy.response = Object.assign(answer, { response: answer })

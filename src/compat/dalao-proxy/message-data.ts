@@ -21,12 +21,15 @@ export interface SeenReply {
 }
 
 /** A body that is too large or cannot be unpacked counts as empty. It is proxied all the same. */
-export async function requestData(request: AdapterRequest): Promise<RequestData> {
+export async function requestData(request: AdapterRequest, isVersion1: boolean): Promise<RequestData> {
   const type = request.headers['content-type']
   const rawBody = await readBodyText(request).catch(() => '')
   const isParsed = isJsonType(type) || isForm(type)
   const body = rawBody === '' || isMultipart(request) ? rawBody : isParsed ? request.bodyOrText : ''
   const data = { rawBody, body, query: { ...request.query }, ...(type !== undefined && { type }) }
+  // 1.0 has no `rawBody`, nor a `body` where none came. As hidden fields they stay out of what its plugins record.
+  const hidden = !isVersion1 ? [] : rawBody && type ? ['rawBody'] : ['rawBody', 'body']
+  for (const name of hidden) Object.defineProperty(data, name, { enumerable: false })
   return withBuffer(data, Buffer.from(request.oversize ? [] : request.bytes))
 }
 

@@ -91,3 +91,15 @@ test('a switch may have a value', async () => {
   expect(await recorded()).toEqual(['GET_a.json'])
   expect(output()).not.toContain('GET /a')
 })
+
+test('a plugin that records the request gets the fields of 1.0', async () => {
+  const files = {
+    'node_modules/note/index.js': `exports.afterProxy = ({ data }) => console.log(JSON.stringify(data.request))`,
+    'dalao.config.js': `module.exports = ${JSON.stringify({ port: 0, target: await startBackend(), plugins: ['note'] })}`,
+  }
+  const { get, output } = await startProxy({ config: false, files })
+  await get('/a?q=1')
+  await get('/a', { method: 'POST', body: '[1]', headers: { 'content-type': 'application/json' } })
+  await eventually(output).toContain('{"query":{"q":"1"}}')
+  await eventually(output).toContain('{"body":[1],"query":{},"type":"application/json"}')
+})
