@@ -76,7 +76,9 @@ export function createXhr(responderFor: ResponderFor): typeof XMLHttpRequest {
       if (this.timeout) this.#timer = setTimeout(() => this.#fail('timeout'), this.timeout)
       if (isAsync) progress(this, ['loadstart'])
       if (!isCurrent()) return
-      const response = respond({ headers, body, isAsync, signal, sendForReal: () => this.#sendForReal(body, signal) })
+      // `super` stays out of private methods, which the esbuild of early Vite 2 compiles to code that does not parse.
+      const sendForReal = (): Promise<number> => this.#sendForReal(() => super.send(body), signal)
+      const response = respond({ headers, body, isAsync, signal, sendForReal })
       if (!isAsync && !isPromise(response)) return this.#receiveAtOnce(response)
       Promise.resolve(response)
         .then((made) => (isCurrent() ? this.#receive(made, body, signal) : undefined))
@@ -100,11 +102,11 @@ export function createXhr(responderFor: ResponderFor): typeof XMLHttpRequest {
       return [...this.#headers].map(([name, value]) => `${name}: ${value}\r\n`).join('')
     }
 
-    #sendForReal(body: XhrRequest['body'], signal: AbortSignal): Promise<number> {
+    #sendForReal(send: () => void, signal: AbortSignal): Promise<number> {
       signal.throwIfAborted()
       this.#release()
       this.#isSendingForReal = true
-      super.send(body)
+      send()
       this.#isSendingForReal = false
       return new Promise((resolve) => this.addEventListener('loadend', () => resolve(this.status), { once: true }))
     }
