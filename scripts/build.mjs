@@ -24,6 +24,9 @@ const exported = entries.map(({ name }) => name)
 // `mockyard compat TOOL` finds each tool's command by its path.
 const commands = toolsWith('command.ts').map((tool) => `compat/${tool}/command`)
 
+// The loader lends these to mock files, by their path.
+const STAND_INS = ['compat/mihawk/color-cc']
+
 // These run in browsers, so they share no chunk with code that imports Node's modules.
 const SERVICES = ['graphql', 'llm', 'oidc'].map((name) => `features/${name}/index`)
 const PORTABLE = [
@@ -61,7 +64,7 @@ const output = { chunkFileNames: 'chunks/[name]-[hash].js', comments: { jsdoc: f
 const bundles = [
   {
     ...onlyForNode,
-    input: inputsOf([...exported.filter((name) => !PORTABLE.includes(name)), ...commands]),
+    input: inputsOf([...exported.filter((name) => !PORTABLE.includes(name)), ...commands, ...STAND_INS]),
     platform: 'node',
     external: external(installed),
     output: { ...output, dir: 'dist/esm' },
@@ -78,7 +81,7 @@ const bundles = [
   },
   {
     ...common,
-    input: inputsOf(exported),
+    input: inputsOf([...exported, ...STAND_INS]),
     platform: 'node',
     external: external(installed.filter((name) => !ESM_ONLY.includes(name))),
     output: {

@@ -84,6 +84,14 @@ describe('the server', () => {
     await expect.poll(printed).toMatch(/socket\.js:3: nope[^]*later/)
   })
 
+  test('a socket file may import color-cc, which the project lacks once mihawk is gone', async () => {
+    const file = `import Colors from 'color-cc'
+      export default (socket) => socket.send(JSON.stringify(Colors.green('in')))`
+    const { url } = await start({ 'socket.ts': file }, { mockLogicFileType: 'ts', socketConfig: {} })
+    const { heard } = await connect(url)
+    await expect.poll(() => heard).toEqual(['\u001b[32min\u001b[0m'])
+  })
+
   test('with unreadable PEM files, HTTPS uses a generated certificate whose authority can be fetched', async () => {
     const { ask, printed } = await start(
       {},

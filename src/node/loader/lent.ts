@@ -1,8 +1,10 @@
 import { getOwn } from '../../common/index.ts'
 import { nativeRequire } from '../files/index.ts'
+import { ownFile } from './own-package.ts'
 
 // Each name is written out, since that is how the build learns what to bundle.
-const LENT: Record<string, () => string> = {
+const LENT: Record<string, () => string | undefined> = {
+  'color-cc': () => ownFile('compat/mihawk/color-cc.js'),
   dayjs: () => nativeRequire.resolve('dayjs'),
   express: () => nativeRequire.resolve('express'),
   koa: () => nativeRequire.resolve('koa'),

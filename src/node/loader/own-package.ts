@@ -23,11 +23,12 @@ export function resolveOwn(specifier: string): string | undefined {
   const subpath = specifier.replace('mockyard', '.')
   const tool = /^\.\/compat\/([\w-]+)$/.exec(subpath)?.[1]
   const target = exports[tool ? './compat/*' : subpath]?.import?.default.replace('*', tool ?? '')
-  if (!target) return undefined
-  const file = path.join(
-    OWN_FOLDER,
-    path.posix.relative('dist/esm', target).replace(/js$/, build === 'src' ? 'ts' : 'js'),
-  )
+  return target && ownFile(path.posix.relative('dist/esm', target))
+}
+
+/** A module of the copy that is running, by its path in a build. */
+export function ownFile(name: string): string | undefined {
+  const file = path.join(OWN_FOLDER, name.replace(/js$/, build === 'src' ? 'ts' : 'js'))
   return statOf(file) && file
 }
 
