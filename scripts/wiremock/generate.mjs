@@ -111,6 +111,35 @@ export function generator(seed) {
     queries: some(requestPattern, 3, 3),
   })
 
+  /** So many stubs share the start of their path that the router looks them up by a value. */
+  const crowd = () => {
+    const word = () => pick(WORDS)
+    const exactly = () => ({ equalTo: word() })
+    const byUrl = () =>
+      either(
+        () => ({
+          urlPathTemplate: `/tea/${pick(['{a}', `{a}/${word()}`, `{b}/{a}`, `{a}/{b}`, `{b}/t{a}`, '{b}/**/{a}'])}`,
+          pathParameters: { a: either(exactly, exactly, () => ({ equalTo: 'ea' }), textPattern) },
+        }),
+        () => ({
+          [pick([
+            'urlPattern',
+            'urlPathPattern',
+          ])]: `/tea/${pick(['.*', '[^/]+', 't?'])}/${word()}${pick(['', '?', '/.*'])}`,
+        }),
+      )
+    const stub = () => ({
+      request: {
+        ...byUrl(),
+        queryParameters: maybe(() => ({ q: either(exactly, listPattern) }), 0.2),
+        headers: maybe(() => ({ [pick(['X-Kind', 'x-kind'])]: exactly() }), 0.2),
+        cookies: maybe(() => ({ session: exactly() }), 0.1),
+      },
+    })
+    const path = () => `/tea/${some(word, 1, 3).join('/')}${maybe(() => `?q=${word()}`) ?? ''}`
+    return { stubs: some(stub, 15, 40), requests: some(() => ({ ...request(), path: path() }), 40, 40), queries: [] }
+  }
+
   /** Every body is sent, and the journal is then asked which of them each pattern takes. */
   const bodies = () => ({
     stubs: some(() => ({ request: { urlPath: '/tea', bodyPatterns: [bodyPattern()] } }), 20, 20),
@@ -129,5 +158,5 @@ export function generator(seed) {
     }
   }
 
-  return [routing, routing, bodies, templates]
+  return [routing, routing, crowd, bodies, templates]
 }

@@ -102,6 +102,27 @@ test('among many stubs on one path, priority wins and then the newest', async ()
   expect(await find('{"term":"1"}')).toMatch(/^Request was not matched[^]*does not match/)
 })
 
+test('among many path templates, each reads a variable from its own place', async () => {
+  const at = (urlPathTemplate, equalTo) => ({
+    request: { urlPathTemplate, pathParameters: { id: { equalTo } } },
+    response: { body: urlPathTemplate },
+  })
+  const mappings = [
+    at('/shops/{shop}/{id}', 'a'),
+    at('/shops/{shop}/cups/{id}.json', 'b'),
+    ...Array.from({ length: 20 }, (_, n) => at('/shops/{id}', String(n))),
+  ]
+  await server.admin('POST /mappings/import', { mappings })
+  const paths = ['/shops/7', '/shops/7/a', '/shops/7/cups/b.json', '/shops/a/7']
+  const answers = await Promise.all(paths.map((path) => server.ask(path)))
+  expect(answers.map(({ status, text }) => (status === 200 ? text : status))).toEqual([
+    '/shops/{id}',
+    '/shops/{shop}/{id}',
+    '/shops/{shop}/cups/{id}.json',
+    404,
+  ])
+})
+
 describe('templates', () => {
   const render = async (body) => {
     await server.stub({}, { body, transformers: ['response-template'] })

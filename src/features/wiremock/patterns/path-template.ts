@@ -35,6 +35,10 @@ export class PathTemplate implements Pattern {
     return textDistance(this.#template.replace(VARIABLE, '_'), path)
   }
 
+  isWholeSegment(name: string): boolean {
+    return this.#template.split('/').findLast((segment) => segment.includes(`{${name}}`)) === `{${name}}`
+  }
+
   /** Not decoded, as in WireMock. Empty if the path does not match. */
   parameters(path: string): Map<string, string> {
     const values = this.#expression.exec(path)?.slice(1) ?? []

@@ -5,7 +5,7 @@ import { within } from '../invalid.ts'
 import { text } from '../mapping/fields.ts'
 import type { PartPattern, RequestPattern } from '../mapping/mapping.ts'
 import { PathTemplate } from '../patterns/path-template.ts'
-import { allOf, distanceOf, equalTo, keysAt, type Pattern } from '../patterns/pattern.ts'
+import { allOf, distanceOf, equalTo, keysAt, type Pattern, someOf } from '../patterns/pattern.ts'
 import { compileListPattern, compilePattern, matches, operatorOf } from '../patterns/value.ts'
 import type { Content } from './content.ts'
 import type { Part } from './multipart.ts'
@@ -77,6 +77,18 @@ function byName<From, Value>(
   return Object.entries(written).map(([name, one]) => {
     const pattern = within(`${field}/${name}`, () => compile(one))
     return condition(field, `${label}.${name}`, one, (from: From) => read(from, name), pattern)
+  })
+}
+
+const segmentsOf = ({ path }: SentRequest): string[] => path.split('/')
+
+/** Each template has its variables in other places, so the router looks for a variable's value in every segment. */
+function parameterConditions(written: RequestPattern['pathParameters'] = {}, template: PathTemplate): Condition[] {
+  return Object.entries(written).map(([name, one]) => {
+    const pattern = within(`pathParameters/${name}`, () => compilePattern(one))
+    const read = ({ path }: SentRequest): string | undefined => template.parameters(path).get(name)
+    const keys = template.isWholeSegment(name) ? someOf('wiremock segments', segmentsOf, pattern).keys : []
+    return { ...condition('pathParameters', `params.${name}`, one, read, pattern), keys }
   })
 }
 
@@ -157,10 +169,9 @@ export function otherConditions(request: RequestPattern, template: PathTemplate 
   const { pathParameters, queryParameters, formParameters, cookies, multipartPatterns = [] } = request
   const valuesIn = (part: 'query' | 'form' | 'cookies') => (sent: SentRequest, name: string) =>
     sent[part].get(name) ?? []
-  const parameter = ({ path }: SentRequest, name: string): string | undefined => template!.parameters(path).get(name)
   return [
     ...addressConditions(request),
-    ...byName('pathParameters', 'params', template && pathParameters, parameter, compilePattern),
+    ...(template ? parameterConditions(pathParameters, template) : []),
     ...headerConditions(request.headers),
     ...basicAuthConditions(request),
     ...byName('queryParameters', 'query', queryParameters, valuesIn('query'), compileListPattern),
