@@ -1,7 +1,7 @@
 import { EckoServer } from 'mockyard/compat/ecko'
 import { serve } from 'mockyard/node'
 import { expect, test } from 'vitest'
-import { listen, send } from '../support/http.js'
+import { freePort, listen, send } from '../support/http.js'
 import { supervise } from './support.js'
 
 async function started(logLevel = 'error') {
@@ -136,6 +136,15 @@ test('start, reset and stop can be called in any order', async () => {
   await expect(ecko.register('/a', 'get', { frequency: 'once' })).rejects.toThrow('not running')
   await server.start({ port: Number(new URL(baseUrl).port) })
   expect(await texts('/b')).toEqual([404])
+})
+
+test('start need not be awaited, as in early versions', async () => {
+  supervise()
+  const server = EckoServer()
+  const { ecko, baseUrl } = server.start({ port: await freePort(), logLevel: 'error' })
+  void ecko.register('/a', 'get', { frequency: 'once', payload: 'at once' })
+  expect(await (await fetch(`${baseUrl}/a`)).text()).toBe('at once')
+  await server.stop()
 })
 
 test('a busy port and a wrong frequency reject', async () => {

@@ -4,8 +4,14 @@ import type { EckoApi, StartOptions } from './types.ts'
 
 export type { EckoApi, EckoResponse, EckoResponseSimple, ResponseFrequency, StartOptions } from './types.ts'
 
+interface Started {
+  ecko: EckoApi
+  baseUrl: string
+}
+
 export interface EckoServer {
-  start(options: StartOptions): Promise<{ ecko: EckoApi; baseUrl: string }>
+  /** Early versions did not wait, so the promise has the fields too. Its `baseUrl` has the port that was asked for. */
+  start(options: StartOptions): Promise<Started> & Started
   stop(): Promise<void>
   /** Forgets every registration. */
   reset(): void
@@ -23,7 +29,12 @@ export function EckoServer(): EckoServer {
     },
   }
 
-  async function start(options: StartOptions): Promise<{ ecko: EckoApi; baseUrl: string }> {
+  function start(options: StartOptions): Promise<Started> & Started {
+    const started = listen(options)
+    return Object.assign(started, { ecko, baseUrl: `http://localhost:${running?.port}` })
+  }
+
+  async function listen(options: StartOptions): Promise<Started> {
     if (options?.port === undefined) throw new MockyardError('BAD_OPTION', 'start() needs a port. 0 takes a free one.')
     const started = (running ??= new RunningEcko(options, stopped))
     try {

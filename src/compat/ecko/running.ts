@@ -18,12 +18,14 @@ const NOT_FOUND = sendReply(undefined, 404)
 /** An ecko server from its start to its stop. */
 export class RunningEcko {
   readonly stacks: Stacks
+  readonly port: number
   readonly baseUrl: Promise<string>
   readonly #adapter: Adapter
   readonly #level: number
 
   /** `portFreed` resolves when the previous server has stopped. */
   constructor({ port, logLevel = 'info' }: StartOptions, portFreed?: Promise<void>) {
+    this.port = port
     this.#level = LEVELS.indexOf(logLevel)
     this.#adapter = new Adapter({
       tool: 'ecko',
