@@ -12,11 +12,11 @@ const FLAGS = { isRedirected: false, fakeResult: true }
 const UUID = /^[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}$/
 
 async function mount(files, { handlers, env, at = '/', app = express().use(express.json()) } = {}) {
-  supervise(env)
+  const { printed } = supervise(env)
   const folder = project(Object.fromEntries(Object.entries(files).map(([name, text]) => [`jsons/${name}`, text])))
   vi.spyOn(process, 'cwd').mockReturnValue(folder.dir)
   app.use(at, mockJson('./jsons', handlers)).use((req, res) => res.end('host'))
-  return { ...folder, ask: asker(await listen(app)) }
+  return { ...folder, printed, ask: asker(await listen(app)) }
 }
 
 async function filled(template, query = '', options) {
@@ -207,4 +207,12 @@ describe('response.json', () => {
       200, 404, 403, 403, 403,
     ])
   })
+})
+
+test('a section of request.json that is not read gets a warning at the start', async () => {
+  const { printed } = await mount({
+    'a/request.json': { method: 'POST', body: { name: true } },
+    'b/request.json': '{ broken',
+  })
+  expect(printed()).toMatch(/^[^\n]*jsons\/a\/request\.json: "method" is not checked\.[^\n]*\n$/)
 })

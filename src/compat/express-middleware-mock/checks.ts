@@ -1,5 +1,17 @@
 // Holds a request against its request.json.
-import { type Fields, getOwn, isObject, toList } from '../../adapter-kit/index.ts'
+import path from 'node:path'
+import {
+  type Adapter,
+  attempt,
+  displayPath,
+  type Fields,
+  getOwn,
+  isObject,
+  readData,
+  show,
+  toList,
+  walk,
+} from '../../adapter-kit/index.ts'
 import type { Sources } from './template.ts'
 
 export interface Failures {
@@ -16,6 +28,20 @@ const TYPES: Record<string, (value: unknown) => boolean> = {
   number: (value) => typeof value === 'number',
   object: isObject,
   array: Array.isArray,
+}
+
+const SECTIONS = ['headers', 'query', 'body', 'params']
+
+export function warnOfUnknownSections(adapter: Adapter, root: string): void {
+  for (const file of walk(root, { onError: () => {} })) {
+    // A file that cannot be read is reported when a request needs it.
+    const required = path.basename(file) === 'request.json' && attempt(() => readData(file).value)
+    if (!isObject(required)) continue
+    for (const name of Object.keys(required).filter((key) => !SECTIONS.includes(key))) {
+      const fix = 'Put it under "headers", "query" or "body". Methods go in "headers": { "methods": […] }.'
+      adapter.warn(`${show(name)} is not checked. ${fix}`, displayPath(file))
+    }
+  }
 }
 
 export function checkRequest(required: Fields, method: string, { headers, query, body }: Sources): Failures {

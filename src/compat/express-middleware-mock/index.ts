@@ -1,5 +1,6 @@
 import path from 'node:path'
 import { Adapter, displayPath, FileRoutes, type Middleware, pass, rule } from '../../adapter-kit/index.ts'
+import { warnOfUnknownSections } from './checks.ts'
 import { findFolder, routeOf } from './folders.ts'
 import type { Handlers } from './generators.ts'
 import { answer, NOT_FOUND } from './respond.ts'
@@ -26,5 +27,6 @@ export default function mockJson(folder: string, handlers: Handlers = {}): Middl
     },
   })
   adapter.setRules([lookUp])
+  warnOfUnknownSections(adapter, root)
   return adapter.handle
 }
