@@ -315,6 +315,9 @@ describe('the schema', () => {
     await expect.poll(() => run('{ b }', {}, url)).toEqual({ data: { b: expect.any(Boolean) } })
     const { code, stderr } = await runCli(['routes', '--graphql', 'bad.graphql'], { cwd: files.dir })
     expect([code, stderr]).toEqual([1, expect.stringContaining('bad.graphql:3: Syntax Error')])
+    files.write({ 'bad.graphql': 'type Query {\n  a: Int\n  b: Strin\n}' })
+    const misspelt = await runCli(['routes', '--graphql', 'bad.graphql'], { cwd: files.dir })
+    expect(misspelt.stderr).toContain('bad.graphql:3: Unknown type "Strin"')
   })
 })
 
