@@ -197,6 +197,11 @@ test('an answer has what its stub says, and nothing else', async () => {
   ])
 })
 
+test('the URL "//" fails before any stub is tried', async () => {
+  await server.stub({}, { body: 'tea' })
+  expect([(await server.ask('//')).status, (await server.ask('///')).text]).toEqual([500, 'tea'])
+})
+
 test('slips that WireMock lets pass do not stop a stub, and headers that it cannot read are named', async () => {
   const id = crypto.randomUUID()
   await server.stub({ url: '/empty' }, { headers: [], body: 'tea' }, { id: `${id} `, persistent: 0 })
@@ -238,7 +243,7 @@ test('body files are templates, are served without a stub, and never come from o
   expect((await ask('/read/ada?name=none.txt')).status).toBe(500)
   expect((await ask('/read/ada?name=../secret.txt')).status).toBe(403)
   expect([(await ask('/shop/')).text, (await ask('/shop')).text]).toEqual(['<p>shop</p>', '<p>shop</p>'])
-  expect([(await ask('/')).status, (await ask('//')).status, (await ask('/note.txt/')).status]).toEqual([403, 500, 404])
+  expect([(await ask('/')).status, (await ask('/note.txt/')).status]).toEqual([403, 404])
   await stub({ url: '/both' }, { jsonBody: [1], bodyFileName: 'note.txt' })
   expect((await ask('/both')).text).toBe('[1]')
   expect((await ask('/stock/7')).headers['content-type']).toBe('application/json')

@@ -19,7 +19,7 @@ export function answerFromFiles(
 ): Answer | undefined {
   const { request } = context
   const named = request.method === 'GET' && !request.isUpgrade ? safeJoin(folder, ...request.segments) : undefined
-  if (!named || request.target === '//') return undefined
+  if (!named) return undefined
   const isFolder = named === folder || statOf(named)?.isDirectory() === true
   if (!isFolder && request.path.endsWith('/')) return undefined
   const choices = isFolder ? INDEX_FILES.map((name) => safeJoin(folder, ...request.segments, name)) : [named]

@@ -62,7 +62,7 @@ export class Wiremock implements Source, Site, StubMaker {
     this.#defaultSettings = { proxyPassThrough: options.proxyPassThrough ?? true }
     for (const ended of [engine.scopes.wasReset, engine.scopes.expired]) ended.on((name) => this.#states.delete(name))
     engine.addStages({
-      api: (context) => (isAdminPath(context.request.path) ? this.#answerAdmin(context) : undefined),
+      api: (context) => (isAdminPath(context.request.path) ? this.#answerAdmin(context) : this.#refuseUrl(context)),
       beforeRules: ({ entry, request }) => void (entry!.detail = newDetail(request)),
       afterRules: (context) =>
         this.#proxyForBrowser(context) ?? answerFromFiles(context, this.files, options.isStandalone === true),
@@ -137,7 +137,6 @@ export class Wiremock implements Source, Site, StubMaker {
 
   /** WireMock's 404, which shows the closest stub. */
   async answerMiss(request: HttpRequest): Promise<Answer> {
-    if (request.target === '//') return plainText(500, 'No stub matches "//". For this URL, WireMock answers 500.')
     const { scopes, store } = this.engine
     const scope = scopes.open(scopeNameOf(request))
     await request.requireBody()
@@ -152,6 +151,11 @@ export class Wiremock implements Source, Site, StubMaker {
 
   async #answerAdmin(context: RequestContext): Promise<Outcome> {
     return (await import('./admin/api.ts')).answerAdmin(this, context)
+  }
+
+  #refuseUrl({ request }: RequestContext): Answer | undefined {
+    if (request.target !== '//' || !this.options.isStandalone) return undefined
+    return plainText(500, 'WireMock cannot read the URL "//". Leave out one slash.')
   }
 
   #addProxyForAll(proxyBaseUrl: string): void {
