@@ -16,6 +16,7 @@ interface BundledPart {
   source: string
   name: NamedRoute
   namespace: Record<string, unknown>
+  rank?: number
   lines?: Record<string, number>
 }
 
@@ -25,12 +26,12 @@ export function addBundle(engine: Engine, { mocks, files, compileHandlers }: Bun
   if (compileHandlers) engine.settings.compileHandlers = compileHandlers
   engine.settings.openFile = fileOpener(files, fetch)
   for (const { id, layer, parts } of mocks) {
-    const rules = parts.flatMap(({ source, name, namespace, lines }) =>
+    const rules = parts.flatMap(({ source, name, namespace, lines, rank }) =>
       moduleRules(name, namespace, {
         ...engine.contextFor(source, layer),
         directory: id,
         lineOf: (key) => lines?.[key],
-      }),
+      }).map((rule) => (rank ? { rank, ...rule } : rule)),
     )
     engine.setRules(id, rules)
   }

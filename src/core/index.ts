@@ -155,6 +155,7 @@ export {
   isMswHandler,
   type Layer,
   MODEL_ANSWER_SHAPE,
+  exportsHandlers,
   moduleRules,
   type NamedRoute,
   OWN_ORIGIN,

@@ -10,6 +10,7 @@ import { loadLibrary } from '../node/runtime/index.ts'
 import {
   DATABASE,
   databaseLayout,
+  gatheredFiles,
   isModule,
   kindOf,
   type Layout,
@@ -33,6 +34,8 @@ export interface Collected {
   name?: MockName
   rules: Rule[]
   hasMswHandlers?: boolean
+  /** Set where its handlers are found among all its exports. A bundler would sort these by name. */
+  exportNames?: string[]
   /** The project's files that this mock was the first to load. */
   loaded: string[]
 }
@@ -47,7 +50,9 @@ export async function collectMocks(roots: string[], loader: ModuleLoader): Promi
     if (mock.rules.some(({ written }) => hasMark(written?.body, 'proxy'))) throw needsNode(file, 'it uses proxy()')
     collected.push(mock)
   }
-  return collected
+  const lists = collected.filter((mock) => mock.hasMswHandlers)
+  const gathered = gatheredFiles(new Map(lists.map(({ file, rules }) => [file, rules])))
+  return collected.map((mock) => (gathered.has(mock.file) ? { ...mock, name: undefined, rules: [] } : mock))
 }
 
 function listFiles(root: string): string[] {
@@ -80,6 +85,7 @@ async function collect(file: string, roots: string[], loader: ModuleLoader): Pro
     name,
     rules,
     hasMswHandlers,
+    exportNames: hasMswHandlers && rules[0]!.rank ? Object.keys(await loader.import(file)) : undefined,
     loaded: loader.files().filter((one) => !before.has(one) && statOf(one)),
   }
 }

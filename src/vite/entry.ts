@@ -106,11 +106,18 @@ class Entry {
     ].join('\n')
   }
 
-  #modulePart({ file, name, rules }: Collected, id: string): object {
+  #modulePart({ file, name, rules, exportNames }: Collected, id: string): object {
+    if (exportNames) return { source: id, name, rank: rules[0]!.rank, namespace: this.#handlersOf(file, exportNames) }
     for (const { written } of rules) if (written?.file) this.#addFile(written.file, file, id)
     const lineOf = keyLines(readText(file))
     const lines = Object.fromEntries(rules.flatMap(({ route }) => (lineOf(route) ? [[route, lineOf(route)]] : [])))
     return { source: id, name, lines, namespace: this.#import(file) }
+  }
+
+  #handlersOf(file: string, names: string[]): object {
+    const module = this.#import(file).text
+    const exports = Object.fromEntries(names.map((name) => [name, new Code(`${module}[${JSON.stringify(name)}]`)]))
+    return { handlers: new Code(`${this.#import(MSW_RULES).text}.exportedHandlers(${toLiteral(exports)})`) }
   }
 
   #dataParts({ file, rules }: Collected, id: string): object[] {

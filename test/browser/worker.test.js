@@ -36,6 +36,9 @@ const FILES = {
       http.get('/job.js', () => passthrough()),
       ws.link('/chat').addEventListener('connection', ({ client }) => client.send('welcome')),
     ]`,
+  'mocks/also.js': `import { http, HttpResponse } from 'msw'
+    export const zebras = [http.get('/named', () => HttpResponse.text('written first'))]
+    export const apes = ['/named', '/msw/7'].map((path) => http.get(path, () => HttpResponse.text('late')))`,
 }
 
 describe.skipIf(!chromiumPath)('in Chromium', () => {
@@ -75,6 +78,7 @@ describe.skipIf(!chromiumPath)('in Chromium', () => {
       'from the server, patched',
       '7',
     ])
+    expect(await call('/named')).toBe('written first')
     await expect(call('/api/down')).rejects.toThrow('Failed to fetch')
     const others = await page.evaluate(() => {
       const first = (target) => new Promise((resolve) => (target.onmessage = ({ data }) => resolve(data)))

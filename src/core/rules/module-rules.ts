@@ -12,7 +12,7 @@ export interface NamedRoute extends Pick<Case, 'status' | 'scenario' | 'template
 }
 
 /** As MSW's users write it. A route map as the default export goes first, but a CommonJS module's exports are its default. */
-function exportsHandlers({ default: main, handlers }: Record<string, unknown>): boolean {
+export function exportsHandlers({ default: main, handlers }: Record<string, unknown>): boolean {
   if (!Array.isArray(handlers) || (handlers.length > 0 && !holdsMswHandlers(handlers))) return false
   return main === undefined || (isObject(main) && main.handlers === handlers)
 }

@@ -61,6 +61,8 @@ export interface Rule {
   readonly madeFor?: RouteKey
   /** The case that it was made from, if any. */
   readonly written?: Case
+  /** Or the handler of MSW's. */
+  readonly mswHandler?: object
 }
 
 export interface RowsQuery {

@@ -1,5 +1,5 @@
 // The rule for an `http`, `graphql` or `sse` handler.
-import { isObject, newId, toList } from '../../common/index.ts'
+import { isObject, messageOf, newId, toList } from '../../common/index.ts'
 import {
   allOf,
   codeLeaf,
@@ -15,6 +15,7 @@ import {
 } from '../../core/index.ts'
 import { type ByteStream, collect, createRequest, type HttpRequest } from '../../http/index.ts'
 import { type Address, addressOf, isCaught } from './address.ts'
+import { adviceFor } from './advice.ts'
 import type { CookieJar } from './cookie-jar.ts'
 import { isBypassed, isPassthrough, toRealServer } from './passthrough.ts'
 import { isGenerator, stateOf, unusedCopy } from './scope-state.ts'
@@ -66,7 +67,9 @@ async function respond(handler: RequestHandler, address: Address, context: Reque
   // The Request class refuses this method.
   if (request.method === 'TRACE') return pass
   await request.requireBody()
-  const result = await inScope(handler, address, context).run(argumentsFor(handler, address, context))
+  const result = await inScope(handler, address, context)
+    .run(argumentsFor(handler, address, context))
+    .catch(advise)
   if (result) handler.isUsed = true
   const response = result?.response
   if (!response) return pass
@@ -75,6 +78,12 @@ async function respond(handler: RequestHandler, address: Address, context: Reque
   const answer = fromResponse(response)
   for (const cookie of toList(answer.headers['set-cookie'])) jarFor(handler, context)?.add(cookie, request)
   return isWhole(response) ? { ...answer, body: await collect(answer.body as ByteStream) } : answer
+}
+
+function advise(error: unknown): never {
+  const advice = adviceFor(messageOf(error))
+  if (advice) Reflect.set(Object(error), 'message', `${messageOf(error).replace(/\.$/, '')}. ${advice}`)
+  throw error
 }
 
 /** As from `HttpResponse.json()`. Read at once, it goes out in one piece and shows in the journal. */

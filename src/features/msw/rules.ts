@@ -1,6 +1,7 @@
 // MSW's handlers, to rules. Each keeps its place in the list, as the rules of an `ownPath` do.
 import { MockyardError, show } from '../../common/index.ts'
 import { type CompileContext, isMswHandler, type Rule } from '../../core/index.ts'
+import { UPDATE_MSW } from './advice.ts'
 import { requestRule } from './request-rule.ts'
 import { socketRule } from './socket-rule.ts'
 import { isSocketHandler, type RequestHandler, type SocketHandler } from './types.ts'
@@ -10,12 +11,13 @@ export function compileHandlers(handlers: readonly unknown[], context: CompileCo
   return handlers.map((item, index) => {
     const handler = toHandler(item, index, context)
     return isSocketHandler(handler)
-      ? { ...socketRule(handler, base), layer, source: sourceOf(handler.callFrame, context) }
-      : { ...requestRule(handler, base), layer, source: sourceOf(handler.info.callFrame, context) }
+      ? { ...socketRule(handler, base), layer, mswHandler: handler, source: sourceOf(handler.callFrame, context) }
+      : { ...requestRule(handler, base), layer, mswHandler: handler, source: sourceOf(handler.info.callFrame, context) }
   })
 }
 
-function toHandler(item: unknown, index: number, { source }: CompileContext): RequestHandler | SocketHandler {
+function toHandler(item: unknown, index: number, context: CompileContext): RequestHandler | SocketHandler {
+  const { source } = context
   const place = `Item ${index + 1} of the list of MSW handlers`
   if (!isMswHandler(item)) {
     const fix = Array.isArray(item)
@@ -23,7 +25,10 @@ function toHandler(item: unknown, index: number, { source }: CompileContext): Re
       : `is no handler, but ${show(item)}.`
     throw new MockyardError('BAD_ROUTE', `${place} ${fix}`, { source })
   }
-  if ('ctx' in item) throw new MockyardError('BAD_ROUTE', `${place} is from MSW 1. Update to MSW 2 or 3.`, { source })
+  if ('ctx' in item) {
+    const made = sourceOf((item as Partial<RequestHandler>).info?.callFrame, context)
+    throw new MockyardError('BAD_ROUTE', `${place} is from MSW 1. ${UPDATE_MSW}`, { source: made })
+  }
   if (!('run' in item))
     throw new MockyardError('BAD_ROUTE', `${place} is a ws handler, which needs MSW 2.10 or later.`, { source })
   return item as RequestHandler | SocketHandler

@@ -30,19 +30,25 @@ export interface Compiled {
   originalLine: (line: number, column: number) => number
 }
 
-export function compile(source: string, file: string, isFromHook = false): Compiled {
+/** The module sees `globals` in front of the process's own. */
+export function compile(source: string, file: string, isFromHook = false, globals?: object): Compiled {
   const config = configFor(source, file)
   const afresh = (): Translated => translate(source, file, config, isFromHook)
   const cache = isFromHook ? undefined : moduleCache()
   const cached = cache?.get(file, source, config)
-  if (cached) return fromCache(cached, file, afresh)
+  if (cached) return fromCode(cached, file, afresh, globals)
   const { code, ...compiled } = afresh()
   if (code !== source) cache?.set(file, { source, kind: compiled.kind, code }, config)
-  return compiled
+  return globals ? fromCode({ code, ...compiled }, file, afresh, globals) : compiled
 }
 
-function fromCache({ source, kind, code }: CachedModule, file: string, afresh: () => Compiled): Compiled {
-  const run = kind === 'commonjs' ? toFunction(code, file) : toModuleFunction(code, kind, file)
+function fromCode(
+  { source, kind, code }: CachedModule,
+  file: string,
+  afresh: () => Compiled,
+  globals?: object,
+): Compiled {
+  const run = kind === 'commonjs' ? toFunction(code, file, 0, globals) : toModuleFunction(code, kind, file, globals)
   let translated: Compiled | undefined
   // Only an error needs the steps that made the code.
   return { source, kind, run, originalLine: (line, column) => (translated ??= afresh()).originalLine(line, column) }
@@ -83,9 +89,9 @@ function isSurelyModule(script: string, file: string): boolean {
 }
 
 // The inner function lets a module declare its own `require` or `__dirname`.
-function toModuleFunction(code: string, kind: 'module' | 'async', file: string): Compiled['run'] {
+function toModuleFunction(code: string, kind: 'module' | 'async', file: string, globals?: object): Compiled['run'] {
   const [head, body] = kind === 'async' ? ['async function', code] : ['function*', replaceImportAwaits(code, 'yield')]
-  return toFunction(`'use strict'; return (${head} () {\n${body}\n})()`, file, -1)
+  return toFunction(`'use strict'; return (${head} () {\n${body}\n})()`, file, -1, globals)
 }
 
 // In a function, `await (x)` would pass for a call. A static block allows the word only inside async functions.
@@ -94,9 +100,11 @@ function hasTopLevelAwait(code: string): boolean {
   return /\bawait\b/.test(rest) && !attempt(() => vm.compileFunction(`(class { static {\n${rest}\n} })`))
 }
 
-function toFunction(body: string, filename: string, lineOffset = 0): Compiled['run'] {
-  const options = { filename, lineOffset, contextExtensions: SANDBOX_GLOBALS }
-  return vm.compileFunction(body, [...COMMONJS_NAMES, ...LINK_NAMES, HELPERS_NAME], options) as Compiled['run']
+function toFunction(body: string, filename: string, lineOffset = 0, globals?: object): Compiled['run'] {
+  const options = { filename, lineOffset, contextExtensions: globals ? [...SANDBOX_GLOBALS, globals] : SANDBOX_GLOBALS }
+  // V8 may reuse what it made of the same text without `globals`, and that code would not look in them.
+  const text = globals ? `${body}\n// with globals` : body
+  return vm.compileFunction(text, [...COMMONJS_NAMES, ...LINK_NAMES, HELPERS_NAME], options) as Compiled['run']
 }
 
 /** Source maps are made only when an error needs them. */

@@ -2,7 +2,8 @@ import path from 'node:path'
 import { pathToFileURL } from 'node:url'
 import { nativeRequire, NodeModule } from '../files/index.ts'
 import type { Compiled } from './compile.ts'
-import { createNamespace, exportAll, type Namespace } from './interop.ts'
+import { type GlobOptions, importGlob } from './glob.ts'
+import { createNamespace, exportAll, type Namespace, toNamespace } from './interop.ts'
 import type { Condition } from './resolve.ts'
 import { HELPERS } from './transform.ts'
 
@@ -107,5 +108,7 @@ function importMeta(file: string, linker: Linker): object {
       return linker.env()
     },
     resolve,
+    glob: (patterns: string | string[], options: GlobOptions = {}) =>
+      importGlob(file, patterns, options, { now: (it) => toNamespace(linker.require(it)), later: linker.importLater }),
   }
 }

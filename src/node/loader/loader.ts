@@ -12,17 +12,20 @@ import {
   readText,
   realPath,
 } from '../files/index.ts'
+import { Assets, isAsset, withoutSuffix } from './assets.ts'
 import { compile, type Compiled } from './compile.ts'
 import { defaultEnv } from './env.ts'
 import { evaluate, type Imported, type Instance, type Linker } from './evaluate.ts'
 import { ImportGraph } from './graph.ts'
 import { applyHook, hasHook } from './hooks.ts'
-import { needsBundler, notAModule, notFound } from './import-errors.ts'
+import { notFound } from './import-errors.ts'
 import { loaded, loadInstalled } from './installed.ts'
 import { createNamespace, type Namespace, toNamespace } from './interop.ts'
 import { lentLibrary } from './lent.ts'
 import { framesOf, isInstalled, isUsersCode } from './locate.ts'
+import { usesMsw, usualTarget, withoutWorker } from './msw-app.ts'
 import { isOwnSpecifier, OWN_FOLDER, requireOwn, resolveOwn } from './own-package.ts'
+import { PageGlobals } from './page-globals.ts'
 import { type Aliases, type Condition, Resolver } from './resolve.ts'
 import * as mockyard from '../../index.ts'
 
@@ -59,6 +62,8 @@ export class ModuleLoader {
   /** Files that were loaded once, and so are no longer taken from Node's cache. */
   readonly #known = new Set<string>()
   readonly #kept = new Set<string>()
+  readonly #assets = new Assets(this.#graph)
+  readonly #page = new PageGlobals()
   readonly #resolver: Resolver
   readonly #replaces: string | undefined
   #env: object | undefined
@@ -142,6 +147,11 @@ export class ModuleLoader {
     return this.#graph.files()
   }
 
+  /** Only MSW's handlers may import assets. Any other mock would get an address where it may expect the bytes. */
+  refuseAssets(file: string): void {
+    this.#assets.refuseFor(file)
+  }
+
   /** The `file:line` in the user's code where an error was thrown. */
   locate(error: unknown): string | undefined {
     const frame = framesOf(error).find(({ file }) => this.#compiled.has(file) || isUsersCode(file))
@@ -165,6 +175,7 @@ export class ModuleLoader {
     this.fileNeeded.emit(file)
     this.#known.add(file)
     this.#graph.restart(file)
+    this.#assets.forget(file)
     this.#instances.set(file, instance)
     const fail = (error: unknown): never => {
       if (this.#instances.get(file) === instance) this.#instances.delete(file)
@@ -188,12 +199,18 @@ export class ModuleLoader {
       return undefined
     }
     const previous = this.#compiled.get(file)
-    const compiled = previous?.source === read.source ? previous : compile(read.source, file, read.source !== text)
+    const compiled =
+      previous?.source === read.source ? previous : this.#compile(read.source, file, read.source !== text)
     if (compiled.kind === 'async' && !canWait) {
       throw badFile('It has a top-level await, but must load synchronously. Move the await into a function.', file)
     }
     this.#compiled.set(file, compiled)
     return evaluate(instance, compiled, this.#linker(instance, canWait)) ?? undefined
+  }
+
+  #compile(source: string, file: string, isFromHook: boolean): Compiled {
+    const names = PageGlobals.namedIn(source)
+    return compile(source, file, isFromHook, names.length > 0 && usesMsw(file) ? this.#page.pick(names) : undefined)
   }
 
   #linker(importer: Instance, canWait: boolean): Linker {
@@ -221,12 +238,16 @@ export class ModuleLoader {
 
   #dependency(specifier: string, importer: string, condition: Condition, canWait: boolean): Instance {
     if (specifier === 'mockyard') return loaded(specifier, mockyard)
+    if (specifier === 'msw/browser' && usesMsw(importer)) {
+      return loaded(specifier, withoutWorker(this.#dependency('msw/node', importer, condition, false).module.exports))
+    }
     const file = this.#resolve(specifier, importer, condition)
     if (NodeModule.isBuiltin(file) || file === lentLibrary(specifier)) return loaded(file, nativeRequire(file))
     if (isInside(OWN_FOLDER, file) && !isInside(OWN_FOLDER, importer)) return loaded(file, loadOwn(file))
-    if (isPackageFile(file, specifier, importer)) return loadInstalled(file, canWait)
-    if (needsBundler(file, specifier)) throw notAModule(specifier, importer)
+    const asAsset = isAsset(file, specifier)
+    if (!asAsset && isPackageFile(file, specifier, importer)) return loadInstalled(file, canWait)
     this.#link(importer, file)
+    if (asAsset) return loaded(file, this.#assets.import(file, specifier, importer))
     this.#share(file)
     return this.#load(file, canWait)
   }
@@ -241,12 +262,16 @@ export class ModuleLoader {
   #resolve(specifier: string, importer: string, condition: Condition): string {
     if (NodeModule.isBuiltin(specifier)) return specifier
     const own = isOwnSpecifier(specifier) ? resolveOwn(specifier) : undefined
-    const file = own ?? this.#resolver.resolve(specifier, importer, condition)
+    const file = own ?? this.#resolver.resolve(withoutSuffix(specifier), importer, condition)
     if (file) return file
     const adapter = specifier.split('/')[0] === this.#replaces && resolveOwn(`mockyard/compat/${specifier}`)
     const standIn = adapter || (this.#replaces && lentLibrary(specifier))
     if (standIn) return standIn
-    for (const candidate of this.#resolver.candidates(specifier, importer)) this.#link(importer, candidate)
+    const guess = usualTarget(withoutSuffix(specifier), importer)
+    const guessed = guess && this.#resolver.resolve(guess, importer, condition)
+    if (guessed) return guessed
+    for (const candidate of this.#resolver.candidates(withoutSuffix(specifier), importer))
+      this.#link(importer, candidate)
     throw notFound(specifier, importer)
   }
 

@@ -1,6 +1,7 @@
 // Folders, databases and documents as rules, kept up to date.
 export { isOpenApiDocument } from './claims.ts'
 export { databaseLayout, type Layout, resourceLayout } from './database/layouts.ts'
+export { gatheredFiles } from './folder/handler-lists.ts'
 export { keyLines } from './folder/key-lines.ts'
 export { type MockName, parseMockName } from './folder/name.ts'
 export { placeOf } from './folder/place.ts'

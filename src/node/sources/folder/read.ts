@@ -1,10 +1,12 @@
 import path from 'node:path'
-import { type Fields, isMockyardError, messageOf, MockyardError, show } from '../../../common/index.ts'
-import { type CompileContext, holdsMswHandlers, moduleRules, type Rule } from '../../../core/index.ts'
+import { type Fields, isMockyardError, MockyardError, show } from '../../../common/index.ts'
+import { type CompileContext, exportsHandlers, holdsMswHandlers, moduleRules, type Rule } from '../../../core/index.ts'
+import { exportedHandlers } from '../../../features/msw/index.ts'
 import { badFile, contentTypeOf, type Data, parseData, readText } from '../../files/index.ts'
 import type { ModuleLoader } from '../../loader/index.ts'
 import { keyLines } from './key-lines.ts'
 import { isLargePlainJson } from './large-json.ts'
+import { importMock, refuseIfMsw } from './msw-module.ts'
 import type { MockName } from './name.ts'
 import { dataRules, listedRules, namedRules } from './rules.ts'
 import { withTemplateLines } from './template-lines.ts'
@@ -45,25 +47,25 @@ function parseTemplate(text: string, file: string): Data {
   }
 }
 
-export async function rulesOfModule({ file, name, context }: MockFile, loader: ModuleLoader): Promise<Rule[]> {
-  const namespace = await loader.import(file).catch((error: unknown) => retryWithEventSource(error, file, loader))
+export async function rulesOfModule(mock: MockFile, loader: ModuleLoader): Promise<Rule[]> {
+  const namespace = await importMock(mock.file, loader)
+  const rules = rulesOfExports(mock, namespace, loader.sourceOf(mock.file) ?? readText(mock.file))
+  if (!rules[0]?.mswHandler) loader.refuseAssets(mock.file)
+  return rules
+}
+
+function rulesOfExports({ file, name, context }: MockFile, namespace: Fields, text: string): Rule[] {
+  if (name.kind === 'route map' && !exportsHandlers(namespace)) {
+    const handlers = exportedHandlers(namespace)
+    // Beside an app's main list there may be others, such as `errorHandlers` for its tests, which must not hide it.
+    if (handlers.length > 0) return context.compileHandlers(handlers, context).map((rule) => ({ rank: -1, ...rule }))
+    if (!('default' in namespace)) refuseIfMsw(file, text)
+  }
   const isList = Array.isArray(namespace.default) && !holdsMswHandlers(namespace.default)
   if (name.kind === 'route map' && (typeof namespace.default === 'function' || isList)) {
     const { name: stem, ext } = path.parse(file)
     const fix = `To make it one route, put a method in its name, as in ${stem}.get${ext}. If it is a helper, start its name with _.`
     throw badFile(`Expected a route map such as { 'GET /users': [] }, but got ${show(namespace.default)}. ${fix}`, file)
   }
-  return moduleRules(name, namespace, { ...context, lineOf: keyLines(loader.sourceOf(file) ?? readText(file)) })
-}
-
-/** MSW refuses to make an `sse` handler where there is no EventSource, although only the client needs one. */
-async function retryWithEventSource(error: unknown, file: string, loader: ModuleLoader): Promise<Fields> {
-  if (!messageOf(error).includes('the EventSource API is not supported')) throw error
-  const isLent = !('EventSource' in globalThis)
-  if (isLent) Reflect.set(globalThis, 'EventSource', EventTarget)
-  try {
-    return await loader.import(file)
-  } finally {
-    if (isLent) Reflect.deleteProperty(globalThis, 'EventSource')
-  }
+  return moduleRules(name, namespace, { ...context, lineOf: keyLines(text) })
 }

@@ -16,6 +16,7 @@ import type { ModuleLoader } from '../../loader/index.ts'
 import { DataFile } from '../database/data-file.ts'
 import { resourceLayout } from '../database/layouts.ts'
 import type { Source, SourceContext } from '../source.ts'
+import { HandlerLists } from './handler-lists.ts'
 import { doubtAbout, parseMockName } from './name.ts'
 import { Overlaps } from './overlaps.ts'
 import { type Place, placeOf } from './place.ts'
@@ -38,6 +39,7 @@ export class MockFolders implements Source {
   readonly #engine: Engine
   readonly #context: SourceContext
   readonly #overlaps: Overlaps
+  readonly #handlerLists: HandlerLists
   readonly #attempts = new Map<string, Attempt>()
   readonly #brokenModules = new Set<string>()
   /** The resource files that are saved to. Each outlives its reloads, because writes may be waiting for it. */
@@ -50,6 +52,7 @@ export class MockFolders implements Source {
     this.#context = context
     this.#engine = context.engine
     this.#overlaps = new Overlaps(context.engine.problems)
+    this.#handlerLists = new HandlerLists(context.engine)
   }
 
   async load(changes: Change[]): Promise<void> {
@@ -169,6 +172,7 @@ export class MockFolders implements Source {
 
   #accept(file: string, rules: Rule[]): void {
     this.#engine.setRules(file, rules)
+    this.#handlerLists.set(file, rules)
     this.#overlaps.set(file, rules)
     this.#brokenModules.delete(file)
     for (const mended of [file, path.dirname(file)]) this.#engine.problems.set(mended, [])
