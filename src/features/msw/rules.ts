@@ -16,8 +16,7 @@ export function compileHandlers(handlers: readonly unknown[], context: CompileCo
   })
 }
 
-function toHandler(item: unknown, index: number, context: CompileContext): RequestHandler | SocketHandler {
-  const { source } = context
+function toHandler(item: unknown, index: number, { source }: CompileContext): RequestHandler | SocketHandler {
   const place = `Item ${index + 1} of the list of MSW handlers`
   if (!isMswHandler(item)) {
     const fix = Array.isArray(item)
@@ -25,10 +24,7 @@ function toHandler(item: unknown, index: number, context: CompileContext): Reque
       : `is no handler, but ${show(item)}.`
     throw new MockyardError('BAD_ROUTE', `${place} ${fix}`, { source })
   }
-  if ('ctx' in item) {
-    const made = sourceOf((item as Partial<RequestHandler>).info?.callFrame, context)
-    throw new MockyardError('BAD_ROUTE', `${place} is from MSW 1. ${UPDATE_MSW}`, { source: made })
-  }
+  if ('ctx' in item) throw new MockyardError('BAD_ROUTE', `${place} is from MSW 1. ${UPDATE_MSW}`, { source })
   if (!('run' in item))
     throw new MockyardError('BAD_ROUTE', `${place} is a ws handler, which needs MSW 2.10 or later.`, { source })
   return item as RequestHandler | SocketHandler
