@@ -114,6 +114,7 @@ describe.skipIf(!redisPath)('with Redis', () => {
         await expect
           .poll(async () => (await ask(`${API}/problems`)).json)
           .toMatchObject([{ message: expect.stringContaining('has lost data') }])
+        await expect.poll(output).toContain('has lost data')
         expect(output().match(/has lost data/g)).toHaveLength(1)
         expect((await ask('/posts')).json).toEqual([...kept, ...added.sort((a, b) => a.id - b.id)])
         expect((await ask('/saved')).status).toBe(how === 'older' ? 200 : 404)
