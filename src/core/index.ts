@@ -149,6 +149,7 @@ export {
   compileRouteMap,
   compileRuleList,
   conditionRank,
+  exportedHandlers,
   groupMswHandlers,
   holdsMswHandlers,
   isHttpUrl,

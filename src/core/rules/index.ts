@@ -4,7 +4,7 @@ export { assertCase, CASE_SHAPE, isHttpUrl } from './case.ts'
 export { compileRoute, compileRouteMap, compileRuleList, type RuleMaker } from './compile.ts'
 export { MODEL_ANSWER_SHAPE } from './model-answer.ts'
 export { exportsHandlers, moduleRules, type NamedRoute } from './module-rules.ts'
-export { groupMswHandlers, holdsMswHandlers, isMswHandler } from './msw-handlers.ts'
+export { exportedHandlers, groupMswHandlers, holdsMswHandlers, isMswHandler } from './msw-handlers.ts'
 export { OWN_ORIGIN } from './own-origin.ts'
 export {
   type Action,

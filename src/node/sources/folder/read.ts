@@ -1,7 +1,13 @@
 import path from 'node:path'
 import { type Fields, isMockyardError, MockyardError, show } from '../../../common/index.ts'
-import { type CompileContext, exportsHandlers, holdsMswHandlers, moduleRules, type Rule } from '../../../core/index.ts'
-import { exportedHandlers } from '../../../features/msw/index.ts'
+import {
+  type CompileContext,
+  exportedHandlers,
+  exportsHandlers,
+  holdsMswHandlers,
+  moduleRules,
+  type Rule,
+} from '../../../core/index.ts'
 import { badFile, contentTypeOf, type Data, parseData, readText } from '../../files/index.ts'
 import type { ModuleLoader } from '../../loader/index.ts'
 import { keyLines } from './key-lines.ts'
