@@ -68,7 +68,7 @@ export async function run(args: string[]): Promise<void> {
 /** Entries leave so long a journal as old garbage, which V8 would let grow to three times what is in use. */
 async function keepHeapSmall(): Promise<void> {
   const { setFlagsFromString } = await import('node:v8')
-  setFlagsFromString('--heap-growing-percent=70')
+  setFlagsFromString('--heap-growing-percent=35')
 }
 
 async function openPorts(adapter: Adapter, flags: Flags): Promise<void> {
