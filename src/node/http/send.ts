@@ -12,6 +12,7 @@ import {
   type RequestContext,
 } from '../../core/index.ts'
 import { type ByteStream, stopReading, toBytes } from '../../http/index.ts'
+import { nextTurn } from '../timers/index.ts'
 import { withPresetLists, writeHead } from './head.ts'
 import { resetConnection } from './listener.ts'
 import type { NodeRequest } from './request.ts'
@@ -105,7 +106,7 @@ function drained(res: ServerResponse, signal: AbortSignal): Promise<void> {
       res.off('drain', done)
       signal.removeEventListener('abort', done)
       // With a quick client 'drain' comes in the same turn, and an endless generator would starve every other request.
-      setImmediate(resolve)
+      resolve(nextTurn())
     }
     res.on('drain', done)
     signal.addEventListener('abort', done)
@@ -124,6 +125,6 @@ function hangUp({ req, res }: NodeRequest): void {
   // Other requests share an HTTP/2 connection, so only this stream is cut.
   const { stream } = res as unknown as Http2ServerResponse
   const cut = (): void => void stream.destroy(new Error('closed'))
-  if (stream.headersSent && stream.writable) stream.write('', () => setImmediate(cut))
+  if (stream.headersSent && stream.writable) stream.write('', () => void nextTurn().then(cut))
   else cut()
 }

@@ -1,10 +1,10 @@
 // The receiving side of an undici request. Its callbacks were renamed in undici 7, and both sets are in use.
 import { STATUS_CODES } from 'node:http'
-import { setImmediate } from 'node:timers/promises'
 import { runInThisContext } from 'node:vm'
 import { isMockyardError, MARK, toList } from '../../common/index.ts'
 import { type Answer, isStream } from '../../core/index.ts'
 import { type AnswerHeaders, headerPairs, toBytes } from '../../http/index.ts'
+import { nextTurn } from '../timers/index.ts'
 
 export interface Handler {
   onConnect?(abort: (reason?: Error) => void): void
@@ -76,7 +76,7 @@ export class Receiver {
       if (this.#isOver) return
       if (chunk.length > 0) this.#sendChunk(Buffer.from(toBytes(chunk)))
       // An endless stream must leave the client time to read and to leave.
-      if (isStream(body)) await setImmediate()
+      if (isStream(body)) await nextTurn()
     }
     if (this.#isOver) return
     this.#isOver = true

@@ -1,5 +1,5 @@
 import { Socket } from 'node:net'
-import { setImmediate } from 'node:timers'
+import { nextTurn } from '../timers/index.ts'
 
 /** One end of a connection that never leaves the process. To HTTP clients it looks like the real thing. */
 export class MemorySocket extends Socket {
@@ -18,7 +18,7 @@ export class MemorySocket extends Socket {
       remotePort: { value: port },
     })
     Object.assign(client, { connecting: true }, isSecure && LIKE_TLS)
-    setImmediate(() => client.#connect(isSecure))
+    void nextTurn().then(() => client.#connect(isSecure))
     return [client, server]
   }
 
@@ -42,7 +42,7 @@ export class MemorySocket extends Socket {
       else peer.#resumePeer = done
     }
     // Each write takes a turn, so that an endless stream leaves the client time to read and to leave.
-    setImmediate(deliver)
+    void nextTurn().then(deliver)
   }
 
   override _writev(writes: { chunk: Buffer | string; encoding: BufferEncoding }[], done: () => void): void {
@@ -57,7 +57,7 @@ export class MemorySocket extends Socket {
 
   override _destroy(error: Error | null, done: (error?: Error | null) => void): void {
     // The peer first gets what was written before.
-    setImmediate(() => this.#peer.#hangUp())
+    void nextTurn().then(() => this.#peer.#hangUp())
     super._destroy(error, done)
   }
 

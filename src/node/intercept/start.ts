@@ -1,4 +1,3 @@
-import { setImmediate } from 'node:timers'
 import { MockyardError, shorten } from '../../common/index.ts'
 import { isAdminPath } from '../../control/index.ts'
 import {
@@ -12,6 +11,7 @@ import {
 import { HOPS_HEADER } from '../proxy/index.ts'
 import type { Runtime } from '../runtime/index.ts'
 import { isLoopback, ownServers } from '../server/index.ts'
+import { nextTurn } from '../timers/index.ts'
 import { isOutgoing } from './dispatch.ts'
 import { createHost, passthroughTest } from './host.ts'
 import { patchHttp } from './http.ts'
@@ -40,7 +40,7 @@ export function startIntercepting(runtime: Runtime): () => Promise<void> {
   open.push(interception)
   return async () => {
     // A fetch() that was called just now reaches the dispatcher a moment later, and must not find the real one there.
-    await new Promise((resolve) => setImmediate(resolve))
+    await nextTurn()
     open.splice(open.indexOf(interception), 1)
     interception.host.close()
     if (open.length === 0) for (const restore of restores) restore()

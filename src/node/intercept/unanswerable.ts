@@ -1,9 +1,9 @@
 // Requests that the mocks cannot answer. They fail unless `passthrough` lets them out, and no connection is made.
 import diagnostics from 'node:diagnostics_channel'
 import http2, { type ClientHttp2Session } from 'node:http2'
-import { syncBuiltinESMExports } from 'node:module'
 import { Socket } from 'node:net'
 import { Duplex } from 'node:stream'
+import { syncNamedImports } from '../timers/index.ts'
 import { type DispatchOptions, readHeaders, toCall } from './dispatch.ts'
 import { type Interceptor, replaceMethod, type Restore, targetUrl } from './interceptor.ts'
 
@@ -87,10 +87,10 @@ export function guardHttp2(interceptor: Interceptor): Restore {
     }),
   ]
   // For code that has imported `connect` by name.
-  syncBuiltinESMExports()
+  syncNamedImports()
   return () => {
     restores.forEach((restore) => restore())
-    syncBuiltinESMExports()
+    syncNamedImports()
   }
 }
 

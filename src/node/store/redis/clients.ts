@@ -1,6 +1,6 @@
-import { setImmediate } from 'node:timers'
 import type { Cluster, Redis, RedisOptions } from 'ioredis'
 import { nativeRequire } from '../../files/index.ts'
+import { nextTurn } from '../../timers/index.ts'
 import type { RedisAddress } from './address.ts'
 import { SCRIPTS } from './scripts.ts'
 
@@ -72,5 +72,5 @@ export async function openClients({ nodes, options }: RedisAddress, session: Abo
 export function gatherWrites({ stream }: Redis): void {
   if (!stream || stream.writableCorked) return
   stream.cork()
-  setImmediate(() => stream.uncork())
+  void nextTurn().then(() => stream.uncork())
 }
