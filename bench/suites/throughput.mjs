@@ -10,6 +10,7 @@ export async function run(settings) {
   const groups = [
     {
       'bare server': bare(),
+      'the same, writing in batches': bare('bare-batching.cjs'),
       'fixed JSON, 10,000 routes': mockyardWithRules(10_000),
       'with a parameter, 10 routes': mockyardWithRules(10, ['/:id', '/7']),
       'with a parameter, 10,000 routes': mockyardWithRules(10_000, ['/:id', '/7']),

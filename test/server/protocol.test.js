@@ -60,6 +60,17 @@ test('pipelined requests are answered in order, and a body that no mock reads is
   expect(answers.map(({ body }) => body)).toEqual(['slow', 'fixed'])
 })
 
+test('clients that all ask at once and then end their side get their own answers', async () => {
+  const { api } = await serveMocks(MOCKS)
+  const sockets = Array.from({ length: 20 }, () => net.connect(new URL(api.url).port, '127.0.0.1').setEncoding('utf8'))
+  await Promise.all(sockets.map((socket) => once(socket, 'connect')))
+  const echo = request('POST /echo', 'content-type: text/plain', 'content-length: 1')
+  const names = sockets.map((_, at) => String.fromCharCode(97 + at))
+  const answers = await Promise.all(sockets.map((socket, at) => socket.end(echo + names[at]).toArray()))
+  expect(answers.map((chunks) => chunks.join('').split('\r\n\r\n')[1])).toEqual(names)
+  expect(await api.requests()).toMatchObject(names.map(() => ({ status: 200, ms: expect.any(Number) })))
+})
+
 test('Expect: 100-continue is answered before the body, and another expectation gets 417', async () => {
   const socket = await open()
   socket.write(request('POST /echo', 'expect: 100-continue', 'content-type: text/plain', 'content-length: 2'))

@@ -1,9 +1,9 @@
 import http, { type IncomingMessage, type ServerResponse } from 'node:http'
 import type { Http2ServerRequest } from 'node:http2'
 import net, { type Socket } from 'node:net'
-import { setImmediate as nextTurn } from 'node:timers/promises'
 import type { Server as TlsServer } from 'node:tls'
 import { nativeRequire } from '../files/index.ts'
+import { nextTurn } from '../timers/index.ts'
 import { type Address, bind } from './listen/bind.ts'
 import { stayFastAfterIdling } from './listen/stay-fast.ts'
 import { isWebSocketRequest, serveWithoutUpgrade } from './listen/upgrade.ts'
@@ -108,7 +108,7 @@ export function resetConnection(req: IncomingMessage): void {
 /** Node may never close an HTTP/2 stream that the client has reset with the code NO_ERROR. */
 export function closeWhenReset(req: IncomingMessage): void {
   const { stream } = req as unknown as Http2ServerRequest
-  stream.once('aborted', () => setImmediate(() => stream.destroy()))
+  stream.once('aborted', () => void nextTurn().then(() => stream.destroy()))
 }
 
 function createServer({ tls, http2, onRequest }: ListenerOptions): http.Server {

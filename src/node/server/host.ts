@@ -29,6 +29,7 @@ import {
 import type { Backend } from '../proxy/index.ts'
 import type { Guard } from './guard.ts'
 import { type OpenRequest, OpenRequests } from './open-requests.ts'
+import { WriteBatch } from './write-batch.ts'
 
 export interface HostOptions extends Pick<HostParts, 'aroundRules' | 'staticFiles' | 'miss' | 'refuseControl'> {
   engine: Engine
@@ -47,6 +48,7 @@ export class Host {
   readonly #backend: Backend
   readonly #createRequest: NonNullable<HostOptions['createRequest']>
   readonly #open = new OpenRequests()
+  readonly #batch = new WriteBatch()
   #loading: Promise<undefined> | undefined
   #isClosed = false
 
@@ -83,7 +85,7 @@ export class Host {
     if (this.#isClosed && next) return next()
     const parts = { req, res, next, head: undefined, maxBody: this.#engine.settings.maxBody }
     // A small body comes with its headers, and is there a moment later. The stages then need not wait for it.
-    if (!next && announcesBody(req)) process.nextTick(this.#serve, parts)
+    if (!next && announcesBody(req)) void Promise.resolve().then(() => this.#serve(parts))
     else this.#serve(parts)
   }
 
@@ -101,12 +103,13 @@ export class Host {
   /** Cuts what is still open, such as streams and hanging requests. Middleware passes everything on from here. */
   close(): void {
     this.#isClosed = true
+    this.#batch.flush()
     this.#open.cutAll()
     this.#engine.webhooks.close()
     this.#backend.close()
   }
 
-  readonly #serve = (parts: NodeRequestParts): void => {
+  #serve(parts: NodeRequestParts): void {
     const request = this.#createRequest(parts)
     const context = this.#engine.handle(request)
     const { outcome } = context
@@ -114,6 +117,7 @@ export class Host {
     const isInstant = !isPromise(outcome) && outcome.kind === 'answer' && !isStream(outcome.body)
     const open = isInstant ? undefined : this.#follow(request, context)
     if (isPromise(outcome)) void outcome.then((made) => this.#deliver(made, context, open))
+    else if (isInstant && canWaitToWrite(request)) this.#batch.add(() => this.#deliver(outcome, context, open))
     else this.#deliver(outcome, context, open)
   }
 
@@ -185,6 +189,9 @@ export class Host {
     return open
   }
 }
+
+/** An app may count on its middleware having answered. Over TLS a client's goodbye can come in one packet with its request. */
+const canWaitToWrite = (request: NodeRequest): boolean => !request.next && !request.isUpgrade && !request.isSecure
 
 async function serveControl(
   context: RequestContext,
