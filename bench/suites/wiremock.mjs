@@ -5,9 +5,9 @@ import { median, number, printTable, spread } from '../report.mjs'
 
 const JAR = peerFile('wiremock/build/wiremock-standalone-3.13.2.jar')
 /** In rounds, so that `--seconds` lengthens the warm-up too. */
-const WARM_UP = { jar: 12, mockyard: 4 }
-const MOST_ROUNDS = 3
-const STARTS = 2
+const WARM_UP = { jar: 20, mockyard: 4 }
+const MOST_ROUNDS = 7
+const STARTS = 3
 
 const headers = { 'Content-Type': 'application/json' }
 const itemOf = (n) => ({ id: n, name: `Item ${n}`, tags: ['a', 'b'], price: 9.5 })
