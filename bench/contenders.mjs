@@ -13,7 +13,8 @@ export const script = (name, request, ...args) => ({
   request,
 })
 
-export const bare = (file = 'bare.cjs') => script(file, lastOf(10), JSON.stringify(itemOf(9)))
+export const bare = () => script('bare.cjs', lastOf(10), JSON.stringify(itemOf(9)))
+export const bareBatching = () => script('bare-batching.cjs', lastOf(10), JSON.stringify(itemOf(9)))
 
 export const mockyard = (files, request, ...args) => ({
   cwd: folderOf(files),

@@ -1,4 +1,12 @@
-import { bare, itemOf, mockyard, mockyardWithRules, mockyardWithVariants, script } from '../contenders.mjs'
+import {
+  bare,
+  bareBatching,
+  itemOf,
+  mockyard,
+  mockyardWithRules,
+  mockyardWithVariants,
+  script,
+} from '../contenders.mjs'
 import { race, start } from '../measure.mjs'
 import { printTable, spread } from '../report.mjs'
 
@@ -10,7 +18,7 @@ export async function run(settings) {
   const groups = [
     {
       'bare server': bare(),
-      'the same, writing in batches': bare('bare-batching.cjs'),
+      'the same, writing in batches': bareBatching(),
       'fixed JSON, 10,000 routes': mockyardWithRules(10_000),
       'with a parameter, 10 routes': mockyardWithRules(10, ['/:id', '/7']),
       'with a parameter, 10,000 routes': mockyardWithRules(10_000, ['/:id', '/7']),
