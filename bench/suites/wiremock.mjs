@@ -7,7 +7,7 @@ const JAR = peerFile('wiremock/build/wiremock-standalone-3.13.2.jar')
 /** In rounds, so that `--seconds` lengthens the warm-up too. */
 const WARM_UP = { jar: 20, mockyard: 4 }
 const MOST_ROUNDS = 7
-const STARTS = 3
+const STARTS = 11
 
 const headers = { 'Content-Type': 'application/json' }
 const itemOf = (n) => ({ id: n, name: `Item ${n}`, tags: ['a', 'b'], price: 9.5 })
@@ -66,6 +66,14 @@ function project(count) {
   }
 }
 
+/** Between its turns a server is paused, since its compiler and its collector would go on and take a core from the other. */
+async function takeTurn(server, requests, seconds) {
+  process.kill(server.pid, 'SIGCONT')
+  const { rate } = await loadMix(server, requests, seconds)
+  process.kill(server.pid, 'SIGSTOP')
+  return rate
+}
+
 async function measure(count, { rounds, seconds }) {
   const { requests, ...contenders } = project(count)
   const results = {}
@@ -73,10 +81,11 @@ async function measure(count, { rounds, seconds }) {
     const server = await start(contender)
     for (const request of requests.slice(-60)) await check(server.port, request)
     await loadMix(server, requests, WARM_UP[name] * seconds)
+    process.kill(server.pid, 'SIGSTOP')
     results[name] = { server, rates: [] }
   }
   for (let round = 0; round < Math.min(rounds, MOST_ROUNDS); round++) {
-    for (const { server, rates } of Object.values(results)) rates.push((await loadMix(server, requests, seconds)).rate)
+    for (const { server, rates } of Object.values(results)) rates.push(await takeTurn(server, requests, 2 * seconds))
   }
   for (const result of Object.values(results)) {
     result.megabytes = await residentMegabytes(result.server)
