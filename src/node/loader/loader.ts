@@ -1,10 +1,8 @@
 import path from 'node:path'
-import { Emitter, isMockyardError, messageOf, MockyardError } from '../../common/index.ts'
+import { Emitter } from '../../common/index.ts'
 import {
   badFile,
   dataFormatOf,
-  displayPath,
-  displayPlace,
   isInside,
   nativeRequire,
   NodeModule,
@@ -13,19 +11,18 @@ import {
   realPath,
 } from '../files/index.ts'
 import { Assets, isAsset, withoutSuffix } from './assets.ts'
-import { compile, type Compiled } from './compile.ts'
+import { CompiledModules } from './compiled-modules.ts'
 import { defaultEnv } from './env.ts'
 import { evaluate, type Imported, type Instance, type Linker } from './evaluate.ts'
 import { ImportGraph } from './graph.ts'
 import { applyHook, hasHook } from './hooks.ts'
 import { notFound } from './import-errors.ts'
+import { findTarget, isPackageFile } from './import-target.ts'
 import { loaded, loadInstalled } from './installed.ts'
 import { createNamespace, type Namespace, toNamespace } from './interop.ts'
 import { lentLibrary } from './lent.ts'
-import { framesOf, isInstalled, isUsersCode } from './locate.ts'
-import { usesMsw, usualTarget, withoutWorker } from './msw-app.ts'
-import { isOwnSpecifier, OWN_FOLDER, requireOwn, resolveOwn } from './own-package.ts'
-import { PageGlobals } from './page-globals.ts'
+import { usesMsw, withoutWorker } from './msw-app.ts'
+import { OWN_FOLDER, requireOwn } from './own-package.ts'
 import { type Aliases, type Condition, Resolver } from './resolve.ts'
 import * as mockyard from '../../index.ts'
 
@@ -57,13 +54,12 @@ export class ModuleLoader {
   /** Fires as `onFile` does. */
   readonly fileNeeded: Emitter<string> = new Emitter()
   readonly #instances = new Map<string, Instance>()
-  readonly #compiled = new Map<string, Compiled>()
+  readonly #compiled = new CompiledModules()
   readonly #graph = new ImportGraph()
   /** Files that were loaded once, and so are no longer taken from Node's cache. */
   readonly #known = new Set<string>()
   readonly #kept = new Set<string>()
   readonly #assets = new Assets(this.#graph)
-  readonly #page = new PageGlobals()
   readonly #resolver: Resolver
   readonly #replaces: string | undefined
   #env: object | undefined
@@ -82,7 +78,7 @@ export class ModuleLoader {
       await instance.pending
       return instance.isBlank ? createNamespace() : toNamespace(instance.module.exports)
     } catch (error) {
-      throw this.#explain(error, file)
+      throw this.#compiled.explain(error, file)
     }
   }
 
@@ -91,7 +87,7 @@ export class ModuleLoader {
     try {
       return this.#enter(file, false, options).module.exports
     } catch (error) {
-      throw this.#explain(error, file)
+      throw this.#compiled.explain(error, file)
     }
   }
 
@@ -154,10 +150,7 @@ export class ModuleLoader {
 
   /** The `file:line` in the user's code where an error was thrown. */
   locate(error: unknown): string | undefined {
-    const frame = framesOf(error).find(({ file }) => this.#compiled.has(file) || isUsersCode(file))
-    if (!frame) return undefined
-    const { file, line, column } = frame
-    return displayPlace(file, this.#compiled.get(file)?.originalLine(line, column) ?? line)
+    return this.#compiled.locate(error)
   }
 
   #enter(given: string, canWait: boolean, { fresh }: LoadOptions = {}): Instance {
@@ -198,19 +191,12 @@ export class ModuleLoader {
       Object.assign(instance, { module: read, isBlank: read.exports === undefined })
       return undefined
     }
-    const previous = this.#compiled.get(file)
-    const compiled =
-      previous?.source === read.source ? previous : this.#compile(read.source, file, read.source !== text)
+    const compiled = this.#compiled.codeFor(file, read.source, read.source !== text)
     if (compiled.kind === 'async' && !canWait) {
       throw badFile('It has a top-level await, but must load synchronously. Move the await into a function.', file)
     }
-    this.#compiled.set(file, compiled)
+    this.#compiled.keep(file, compiled)
     return evaluate(instance, compiled, this.#linker(instance, canWait)) ?? undefined
-  }
-
-  #compile(source: string, file: string, isFromHook: boolean): Compiled {
-    const names = PageGlobals.namedIn(source)
-    return compile(source, file, isFromHook, names.length > 0 && usesMsw(file) ? this.#page.pick(names) : undefined)
   }
 
   #linker(importer: Instance, canWait: boolean): Linker {
@@ -260,16 +246,8 @@ export class ModuleLoader {
   }
 
   #resolve(specifier: string, importer: string, condition: Condition): string {
-    if (NodeModule.isBuiltin(specifier)) return specifier
-    const own = isOwnSpecifier(specifier) ? resolveOwn(specifier) : undefined
-    const file = own ?? this.#resolver.resolve(withoutSuffix(specifier), importer, condition)
+    const file = findTarget({ specifier, importer, condition }, this.#resolver, this.#replaces)
     if (file) return file
-    const adapter = specifier.split('/')[0] === this.#replaces && resolveOwn(`mockyard/compat/${specifier}`)
-    const standIn = adapter || (this.#replaces && lentLibrary(specifier))
-    if (standIn) return standIn
-    const guess = usualTarget(withoutSuffix(specifier), importer)
-    const guessed = guess && this.#resolver.resolve(guess, importer, condition)
-    if (guessed) return guessed
     for (const candidate of this.#resolver.candidates(withoutSuffix(specifier), importer))
       this.#link(importer, candidate)
     throw notFound(specifier, importer)
@@ -279,26 +257,10 @@ export class ModuleLoader {
     if (!this.#graph.has(file)) this.fileNeeded.emit(file)
     this.#graph.link(importer, file)
   }
-
-  #explain(error: unknown, file: string): MockyardError {
-    if (isMockyardError(error) && error.source) return error
-    const source = (error as { source?: string } | undefined)?.source ?? this.locate(error) ?? displayPath(file)
-    return new MockyardError(isMockyardError(error) ? error.code : 'BAD_FILE', messageOf(error), {
-      source,
-      cause: error,
-    })
-  }
 }
 
 function loadOwn(file: string): unknown {
   return file.endsWith('.ts') ? (sourceLoader ??= new ModuleLoader()).require(file) : requireOwn(file)
-}
-
-/** Node strips no types under node_modules, and a mock folder may itself be in there. */
-function isPackageFile(file: string, specifier: string, importer: string): boolean {
-  if (file.endsWith('.node')) return true
-  if (/\.[cm]?tsx?$/i.test(file)) return false
-  return isInstalled(specifier.startsWith('.') ? path.relative(importer, file) : file)
 }
 
 function waitsFor(instance: Instance | undefined, other: Instance): boolean {
