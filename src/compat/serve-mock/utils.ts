@@ -1,7 +1,7 @@
 // `serve-mock/utils`, the helpers of 0.0.4 and earlier. Their handlers write the reply themselves.
 import type { IncomingMessage, ServerResponse } from 'node:http'
 import type { ParsedUrlQuery } from 'node:querystring'
-import { decodeSegment, type Fields, mapValues, parseQuery } from '../../adapter-kit/index.ts'
+import { decodeSegment, type Fields, mapValues, parseQuery, splitQuery } from '../../adapter-kit/index.ts'
 import { failRequest, FROM_UTILS, write } from './early.ts'
 import { filterRows, paginate } from './listing.ts'
 import { getKeyFromUrl, getKeysFromUrl, parser } from './request.ts'
@@ -79,7 +79,7 @@ function actionsOn(rows: Fields[], options: Options<Fields>): Record<ResourceAct
     }
   return {
     index(req, res) {
-      const query = parseQuery(/\?.*/s.exec(req.url!)?.[0] ?? '') as ParsedUrlQuery
+      const query = parseQuery(splitQuery(req.url!)[1]) as ParsedUrlQuery
       return responder(req, res, pagination(filter(rows, query, req), query) as never, 'index')
     },
     show(req, res) {

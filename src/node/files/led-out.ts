@@ -2,7 +2,7 @@
 // so the request's own texts are searched for the part that led out of the mock's folder.
 import { isUtf8 } from 'node:buffer'
 import path from 'node:path'
-import { asBytes, isBlob, MockyardError } from '../../common/index.ts'
+import { asBytes, forbidden, isBlob } from '../../common/index.ts'
 import type { Effects } from '../../core/index.ts'
 import { decodeSegment, type HttpRequest } from '../../http/index.ts'
 import { isInside } from './safe-path.ts'
@@ -30,8 +30,7 @@ export function assertNotLedOut(given: NonNullable<Effects['file']>, file: strin
     startsAtRoot(text, written) ||
     text.split(SEPARATOR, MOST_PIECES).some((piece) => namesIt(piece, resolved))
   if (!texts.some(leadsOut)) return
-  const message = 'The request names a file outside the folder that this mock serves from.'
-  throw new MockyardError('FORBIDDEN', message, { status: 403 })
+  throw forbidden('The request names a file outside the folder that this mock serves from.')
 }
 
 /** `_files/../routes.js` is in the mock's folder, but has left the folder that the handler named. */

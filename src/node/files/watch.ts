@@ -1,7 +1,8 @@
 import path from 'node:path'
 import { performance } from 'node:perf_hooks'
-import { clearTimeout, setImmediate, setTimeout } from 'node:timers'
+import { clearTimeout, setTimeout } from 'node:timers'
 import type { ChokidarOptions, FSWatcher } from 'chokidar'
+import { nextTurn } from '../timers/index.ts'
 import { type Ignored, ignoreTest, type IgnoreTest } from './ignore.ts'
 import { type Change, Snapshot } from './snapshot.ts'
 import { statOf } from './walk.ts'
@@ -95,7 +96,7 @@ export class Watcher {
 
   #startSoon(group: Group): Group {
     if (this.#isPaused) return group
-    const starting = new Promise((resolve) => setImmediate(resolve)).then(() => this.#start(group))
+    const starting = nextTurn().then(() => this.#start(group))
     this.#started = Promise.all([this.#started, starting.catch(this.#options.onError)]).then(() => {})
     return group
   }
@@ -169,7 +170,7 @@ export class Watcher {
 
   #settleIn(ms: number): void {
     // Timers run before I/O. On a busy loop the immediate lets waiting events in first.
-    this.#timer = setTimeout(() => setImmediate(() => this.#settle()), ms).unref()
+    this.#timer = setTimeout(() => void nextTurn().then(() => this.#settle()), ms).unref()
   }
 
   #settle(): void {

@@ -1,7 +1,7 @@
 import { isUtf8 } from 'node:buffer'
 import fs from 'node:fs'
 import path from 'node:path'
-import { MockyardError, show } from '../../../common/index.ts'
+import { forbidden, show } from '../../../common/index.ts'
 import type { ResponseDefinition } from '../../../features/wiremock/index.ts'
 import { displayPath, isInside, safeJoin, statOf, withForwardSlashes, writeAtomic } from '../../files/index.ts'
 import { bodyFileOf } from './answer.ts'
@@ -44,7 +44,7 @@ export class BodyFiles {
     const file = /^__files(\/|$)/.test(fromRoot) && safeJoin(this.folder, fromRoot.slice('__files'.length))
     if (file) return file
     const message = `Access to the file ${show(name)} is not permitted: it is outside ${displayPath(this.folder)}.`
-    throw new MockyardError('FORBIDDEN', message, { status: 403 })
+    throw forbidden(message)
   }
 
   read(name: string): Buffer | undefined {

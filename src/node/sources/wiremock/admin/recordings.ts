@@ -6,6 +6,7 @@ import { isDeepStrictEqual } from 'node:util'
 import { messageOf, MockyardError } from '../../../../common/index.ts'
 import { type Answer, type Entry, toProblem } from '../../../../core/index.ts'
 import { loadLibrariesFor, type Mapping, read, readMapping, within } from '../../../../features/wiremock/index.ts'
+import { withoutQuery } from '../../../../http/index.ts'
 import { Secrets } from '../../../recording/index.ts'
 import { fileNameOf } from '../mapping-files.ts'
 import type { RecordAnswer } from '../proxy.ts'
@@ -39,7 +40,7 @@ async function mappingOf(
   secrets: Secrets,
   answered: Answered = entry,
 ): Promise<Mapping> {
-  const line = (): string => `${entry.method} ${secrets.mask(entry.target.split('?', 1)[0]!)}`
+  const line = (): string => `${entry.method} ${secrets.mask(withoutQuery(entry.target))}`
   const exchange = await exchangeIn(entry, answered).catch((error: unknown) => {
     throw new MockyardError('LIMIT', `${line()} cannot be recorded: ${messageOf(error)}.`, { status: 422 })
   })
