@@ -145,6 +145,8 @@ describe.skipIf(!redisPath)('Redis', () => {
     await expect.poll(() => replica.call('HLEN', 'mockyard:v2:{/}:rows:file /posts')).toBe(2)
     await expect.poll(() => sentinel.call('SENTINEL', 'FAILOVER', 'main')).toBe('OK')
     await master.kill()
+    // Sentinel names the new master before the failover ends, and its end makes clients connect once more.
+    await expect.poll(() => sentinel.call('SENTINEL', 'MASTER', 'main')).toContain(String(replica.port))
     await expect.poll(async () => (await b.ask('POST /posts', { json: {} })).json).toEqual({ id: 3 })
     await b.api.stub({ 'GET /b': 'b' })
     expect([(await b.ask('/a')).text, (await a.ask('/b')).text]).toEqual(['a', 'b'])
