@@ -161,6 +161,22 @@ describe.skipIf(!redisPath)('with Redis', () => {
     expect((await frozen.ask('/a')).text).toBe('a')
   })
 
+  test.for([1, 2])('after %i outages in a row, a change waits for an instance that is slower to return', async (n) => {
+    const redis = await startRedis()
+    const quick = await startInstance(['--redis', redis.url])
+    const slow = await startInstance(['--redis', redis.url])
+    slow.child.kill('SIGSTOP')
+    for (let outages = 1; outages <= n; outages++) {
+      await redis.call('CLIENT', 'KILL', 'TYPE', 'pubsub')
+      await expect.poll(() => quick.output().match(/is available again/g)).toHaveLength(outages)
+    }
+    const stub = quick.api.stub({ 'GET /a': 'a' })
+    await expect.poll(() => redis.call('HLEN', 'mockyard:v2:{/}:changes')).toBe(1)
+    slow.child.kill('SIGCONT')
+    await stub
+    expect((await slow.ask('/a')).text).toBe('a')
+  })
+
   test('an instance that is told to stop sends its journal first', async () => {
     const { instances, api } = await startWithRedis()
     await times(200, () => instances[1].ask('/fixed'))

@@ -6,7 +6,7 @@ import type { Link } from './link.ts'
 const POLL_MS = 50
 /** Time is counted in polls, so that a pause of this process is not blamed on the others. */
 const POLLS_UNTIL_SILENT = 5000 / POLL_MS
-const POLLS_FOR_RETURN = 2000 / POLL_MS
+const RETURN_MS = 2000
 
 /** The processes that share the data, this one included. */
 export class Peers {
@@ -14,16 +14,22 @@ export class Peers {
   readonly #problems: Problems
   /** Connected, but too slow to wait for. */
   readonly #silent = new Set<string>()
-  #known: string[] = []
-  #returned: Promise<void> | undefined
+  /** Those that are connected and, until `#returnBy`, those that were before an outage. */
+  #known = new Set<string>()
+  #returnBy = 0
 
   /** `settle` brings this process up to date and sends its journal. */
   constructor(link: Link, problems: Problems, settle: (scope: string) => Promise<void>) {
     this.#link = link
     this.#problems = problems
     link.beat.on(() => void this.#list().catch(() => {}))
-    link.rejoined.on(() => (this.#returned = this.#waitForReturn().catch(() => {})))
+    link.rejoined.on(() => {
+      this.#returnBy = performance.now() + RETURN_MS
+      link.tell({ kind: 'joined', scope: '', by: link.id })
+      this.#list().catch(() => {})
+    })
     link.heard.on((message) => {
+      if (message.kind === 'joined') this.#known.add(message.by)
       if (message.kind === 'answer' && this.#silent.delete(message.by)) this.#report()
       if (message.kind !== 'ask') return
       const answer = (): void => link.tell({ ...message, kind: 'answer', by: link.id })
@@ -33,9 +39,10 @@ export class Peers {
 
   /** Resolves when every process has applied the changes made to `scope` so far, and has sent its journal. */
   async settleAll(scope: string): Promise<void> {
-    await this.#returned
+    // After an outage the others need a moment too. A change that did not wait for them would pass them by.
+    while ((await this.#list()).length < this.#known.size) await sleep(POLL_MS)
     const [link, id] = [this.#link, newId()]
-    const late = new Set((await this.#list()).filter((member) => !this.#silent.has(member)))
+    const late = new Set([...this.#known].filter((member) => !this.#silent.has(member)))
     const answered = new AbortController()
     const stop = link.heard.on((message) => {
       if (message.kind === 'answer' && message.id === id && late.delete(message.by) && late.size === 0) answered.abort()
@@ -54,20 +61,13 @@ export class Peers {
     this.#report()
   }
 
-  /** After an outage the others need a moment too. A change that did not wait for them would pass them by. */
-  async #waitForReturn(): Promise<void> {
-    const before = this.#known
-    for (let polls = 0; polls < POLLS_FOR_RETURN; polls++) {
-      const present = await this.#list()
-      if (before.every((member) => present.includes(member))) return
-      await sleep(POLL_MS)
-    }
-  }
-
+  /** Gives those that are connected. */
   async #list(): Promise<string[]> {
-    this.#known = await this.#link.call('members')
-    for (const member of this.#silent) if (!this.#known.includes(member) && this.#silent.delete(member)) this.#report()
-    return this.#known
+    const present = await this.#link.call('members')
+    if ([...this.#known].every((member) => present.includes(member))) this.#returnBy = 0
+    this.#known = new Set(performance.now() < this.#returnBy ? [...this.#known, ...present] : present)
+    for (const member of this.#silent) if (!present.includes(member) && this.#silent.delete(member)) this.#report()
+    return present
   }
 
   #report(): void {

@@ -19,6 +19,7 @@ export type Message = { scope: string } & (
   | { kind: 'change'; change: StoredChange; previous: number }
   | { kind: 'spent'; key: string; isSpent: boolean }
   | { kind: 'ask' | 'answer'; id: string; by: string }
+  | { kind: 'joined'; by: string }
   | { kind: 'watching' }
   | { kind: 'journal' | 'refused'; pack: string }
   | { kind: 'broadcast'; by: string; room: string; text?: string; base64?: string }
