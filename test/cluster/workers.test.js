@@ -43,6 +43,18 @@ test('a worker that dies is replaced by one with the same state', async () => {
   await expect.poll(() => pidsOf(ask)).toHaveLength(3)
 })
 
+test('a connection that is offered to a worker while it stops goes to another, unread', async () => {
+  const config = `export default { plugins: [{
+    name: 'slow to close',
+    close: () => (console.log('closing'), new Promise((resolve) => setTimeout(resolve, 500))),
+  }] }`
+  const { ask, output } = await startWithWorkers([], { ...MOCKS, 'mockyard.config.js': config })
+  const stopped = (await ask('/pid')).json
+  process.kill(stopped, 'SIGTERM')
+  await expect.poll(output).toContain('closing')
+  expect(await pidsOf(ask)).not.toContain(stopped)
+})
+
 test.for(['SIGTERM', 'SIGKILL'])('no worker outlives a primary process that gets %s', async (signal) => {
   const { ask, child, exited } = await startWithWorkers()
   await ask('/fixed')

@@ -1,5 +1,5 @@
 // A worker: a whole server, except that its connections come from the primary process.
-import type { ServerOpts } from 'node:net'
+import type { ServerOpts, Socket } from 'node:net'
 import { describeError, isMockyardError, messageOf } from '../../../common/index.ts'
 import type { Control } from '../../../control/index.ts'
 import type { Engine } from '../../../core/index.ts'
@@ -23,7 +23,8 @@ export function runWorker(onEngine: (engine: Engine) => void): void {
 
   process.on('message', (message: ToWorker, socket) => {
     if (message.kind === 'stop') stop()
-    if (stopping) return
+    // Node is about to read from an offered connection, which the primary process will give to another worker.
+    if (stopping) return void (socket as Socket | undefined)?.destroy()
     if (message.kind === 'start') {
       start(message, onEngine).then((started) => {
         server = started
