@@ -12,7 +12,7 @@ import { SharedStore } from './shared-store.ts'
 const BEATS_PER_CHECK = 5
 
 /** The mocks must be loaded, and no request served yet. */
-export async function share(runtime: Runtime, link: Link): Promise<void> {
+export async function share(runtime: Runtime, link: Link): Promise<SharedService> {
   const { engine, options } = runtime
   const mirror = new Mirror(engine, link)
   const outbox = new Outbox(engine, link, mirror)
@@ -24,7 +24,6 @@ export async function share(runtime: Runtime, link: Link): Promise<void> {
   runtime.service = service
   runtime.onClose(async () => {
     await outbox.flush().catch(() => {})
-    await service.takeLastLook()
     link.close()
   })
   relayBroadcasts(engine, link)
@@ -33,6 +32,7 @@ export async function share(runtime: Runtime, link: Link): Promise<void> {
     if (++beats % BEATS_PER_CHECK === 0) Promise.all([mirror.check(), boundJournals(engine, link)]).catch(() => {})
   })
   await link.open(() => mirror.catchUp())
+  return service
 }
 
 /** No script reaches two scopes in a cluster, so the sum is taken here. Small journals stay whole. */

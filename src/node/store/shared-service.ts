@@ -1,4 +1,4 @@
-import { getOwn, isMockyardError, messageOf, MockyardError } from '../../common/index.ts'
+import { getOwn, messageOf, MockyardError } from '../../common/index.ts'
 import {
   type JournalEntry,
   LocalService,
@@ -21,7 +21,6 @@ export class SharedService extends LocalService {
   readonly #peers: Peers
   readonly #mirror: Mirror
   readonly #hits = new WeakMap<Scope, Record<string, number>>()
-  #lastLook: Misses | MockyardError = { requests: [], count: 0 }
 
   constructor(engine: Engine, strict: boolean | undefined, link: Link, peers: Peers, mirror: Mirror) {
     super(engine, strict)
@@ -116,20 +115,11 @@ export class SharedService extends LocalService {
     return (await this.#link.call('scopes', '')) ?? []
   }
 
-  /** Fetches what `assertAllMatched` needs, while the other processes can still be asked. */
-  async takeLastLook(): Promise<void> {
+  /** For a server that is closing, in place of `assertAllMatched`, which sees only what this process has not sent. */
+  async assertAllMatchedEverywhere(): Promise<void> {
     if (!this.strict) return
-    try {
-      this.#lastLook = await this.#missesIn(['', ...(await this.scopeNames())])
-    } catch (error) {
-      const message = `Cannot tell whether a mock answered every request (strict). ${messageOf(error)}`
-      this.#lastLook = new MockyardError('STORE_DOWN', message, { status: 503 })
-    }
-  }
-
-  override assertAllMatched(): void {
-    if (isMockyardError(this.#lastLook)) throw this.#lastLook
-    this.assertMatched(this.#lastLook)
+    const misses = this.scopeNames().then((names) => this.#missesIn(['', ...names]))
+    this.assertMatched(await misses.catch(cannotTell))
   }
 
   protected override async entries(scope: string): Promise<{ entries: Entry[]; dropped: number }> {
@@ -172,6 +162,11 @@ export class SharedService extends LocalService {
       failures: all.flatMap(({ failures = [] }) => failures.map((json) => JSON.parse(json))),
     }
   }
+}
+
+function cannotTell(error: unknown): never {
+  const message = `Cannot tell whether a mock answered every request (strict). ${messageOf(error)}`
+  throw new MockyardError('STORE_DOWN', message, { status: 503 })
 }
 
 /** What is checked here must be what the others get. */

@@ -15,7 +15,8 @@ export async function startShared(runtime: Runtime): Promise<Control> {
   const data = new PrimaryData()
   const tls = await certificateFor(options)
   await runtime.load()
-  await share(runtime, options.redis ? new RedisLink(options.redis, engine.problems) : linkTo(data))
+  const service = await share(runtime, options.redis ? new RedisLink(options.redis, engine.problems) : linkTo(data))
+  runtime.onClose(() => service.assertAllMatchedEverywhere())
   if ((options.workers ?? 1) === 1) return (await openServer(runtime, { tls })).control
   const control = runtime.createControl(await startWorkers(runtime, data, tls))
   runtime.watch()

@@ -82,10 +82,6 @@ function fail(error: unknown): void {
 
 async function closeAndExit(control: Control | undefined): Promise<void> {
   setTimeout(() => process.exit(1), EXIT_MS)
-  await control?.close().catch((error: unknown) => {
-    // What `strict` finds is for the primary process to say, once.
-    const isFromStrict = isMockyardError(error) && (error.status === 409 || error.code === 'STORE_DOWN')
-    if (!isFromStrict) printProblem({ level: 'error', message: describeError(error) })
-  })
+  await control?.close().catch((error: unknown) => printProblem({ level: 'error', message: describeError(error) }))
   process.stdout.write('', () => process.exit())
 }
