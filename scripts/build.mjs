@@ -71,8 +71,8 @@ const bundles = [
   },
   {
     ...common,
-    // The Vite plugin imports MSW's rules by their path.
-    input: inputsOf([...PORTABLE, 'features/msw/index']),
+    // The Vite plugin imports MSW's rules and the conditions by their paths.
+    input: inputsOf([...PORTABLE, 'features/msw/index', 'core/match/conditions']),
     platform: 'browser',
     // Only Node has a use for it, and a user's bundler would warn of it in a classic script.
     transform: { ...common.transform, define: { 'import.meta.url': 'undefined' } },

@@ -1,6 +1,7 @@
 // A mock folder as the Vite plugin puts it in a build.
 import { MockyardError } from '../common/index.ts'
 import { type Engine, type Layer, moduleRules, type NamedRoute, type Settings, toAnswer } from '../core/index.ts'
+import { type ConditionCode, provideConditions } from './conditions.ts'
 
 /** It carries the mark `bundle`. */
 export interface Bundle {
@@ -9,6 +10,8 @@ export interface Bundle {
   files: Record<string, { url: string; type: string }>
   /** Only if a mock has MSW's handlers. It is bundled with them, so that their WebSockets are known from the start. */
   compileHandlers?: Settings['compileHandlers']
+  /** Only if a mock has conditions. */
+  conditions?: ConditionCode
 }
 
 /** A module. What a data file gives is written as a route map for each of its rules. */
@@ -22,7 +25,8 @@ interface BundledPart {
 
 export const fileKey = (id: string | undefined, file: string): string => `${id} ${file}`
 
-export function addBundle(engine: Engine, { mocks, files, compileHandlers }: Bundle): void {
+export function addBundle(engine: Engine, { mocks, files, compileHandlers, conditions }: Bundle): void {
+  if (conditions) provideConditions(conditions)
   if (compileHandlers) engine.settings.compileHandlers = compileHandlers
   engine.settings.openFile = fileOpener(files, fetch)
   for (const { id, layer, parts } of mocks) {

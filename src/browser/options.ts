@@ -1,5 +1,5 @@
 import type { Faker } from '@faker-js/faker'
-import { is, MockyardError, toList } from '../common/index.ts'
+import { is, toList } from '../common/index.ts'
 import type { Options } from '../control/index.ts'
 import { holdsMswHandlers, JOURNAL_OPTION, type MswHandlers, type RouteMap } from '../core/index.ts'
 
@@ -18,7 +18,7 @@ export interface BrowserOptions extends Pick<
   faker?: Faker
 }
 
-const SHAPE: Record<keyof BrowserOptions, is.Check> = {
+export const OPTIONS_SHAPE: Record<keyof BrowserOptions, is.Check> = {
   mocks: is.check('a route map, or a list of those', (value) =>
     toList(value).every((item) => is.OBJECT.fits(item) || holdsMswHandlers(item)),
   ),
@@ -34,9 +34,4 @@ const SHAPE: Record<keyof BrowserOptions, is.Check> = {
   journal: JOURNAL_OPTION,
   allowWebhook: is.either(is.TEXT, is.listOf(is.TEXT)),
   faker: is.OBJECT,
-}
-
-export function assertOptions(options: BrowserOptions): void {
-  const fault = is.findFault(options, SHAPE, 'option')
-  if (fault) throw new MockyardError('BAD_OPTION', `start(): ${fault}`)
 }

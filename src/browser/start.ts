@@ -1,5 +1,5 @@
 import { andThen, hasMark, MockyardError, toList } from '../common/index.ts'
-import { type Control, createControl, EngineService, loadInspection } from '../control/index.ts'
+import { assertOptions, type Control, createControl, EngineService, loadInspection } from '../control/index.ts'
 import {
   compileRouteMap,
   describeProblem,
@@ -15,14 +15,15 @@ import { answerAsModel } from '../features/llm-apis/index.ts'
 import { fakeFor, loadTemplates } from '../features/template/index.ts'
 import { isMultipartType, loadFormOutlines } from '../http/index.ts'
 import { addBundle, type Bundle } from './bundle.ts'
-import { assertOptions, type BrowserOptions } from './options.ts'
+import { compileConditions } from './conditions.ts'
+import { type BrowserOptions, OPTIONS_SHAPE } from './options.ts'
 import { takeOverPage } from './page.ts'
 
 /** Answers the page's `fetch`, `XMLHttpRequest`, `WebSocket` and `EventSource`, from the moment it is called. */
 export async function start(options: BrowserOptions = {}): Promise<Control> {
   if (!globalThis.XMLHttpRequest)
     throw new MockyardError('NOT_PORTABLE', 'start() needs a page. In Node, use intercept().')
-  assertOptions(options)
+  assertOptions('start', options, OPTIONS_SHAPE)
   const engine = createEngine(options)
   const closer = new AbortController()
   let loading: Promise<undefined> | undefined = load(engine, options, closer.signal)?.then(() => (loading = undefined))
@@ -43,9 +44,10 @@ export async function start(options: BrowserOptions = {}): Promise<Control> {
   const control = createControl({ service, address: { url: location.origin }, loadInspection, close })
   try {
     if (loading) await loading
-    // A `match` condition proves to be invalid only once its code has loaded.
-    const conditions = whenLoaded(engine.scopes.shared.table.rules().map(({ matcher }) => matcher))
-    if (conditions) await conditions
+    // A condition proves to be invalid, and can be indexed, only once its code has loaded.
+    const { table } = engine.scopes.shared
+    const conditions = whenLoaded(table.rules().map(({ matcher }) => matcher))
+    if (conditions) await andThen(conditions, () => table.reindex())
     for (const plugin of plugins) await plugin.setup?.(control)
     if (options.worker)
       leaveWorker = await (await import('./worker/connect.ts')).connectWorker(options.worker, engine, page)
@@ -78,22 +80,15 @@ function loadOutlinesFor({ request, engine: { settings } }: RequestContext): Pro
 }
 
 class PageService extends EngineService {
+  readonly loadInspection = loadInspection
+
   override async addStubs(scope: string, routes: RouteMap): Promise<string> {
     return andThen(loadMswFor(routes, this.engine), () => super.addStubs(scope, routes))
   }
 }
 
-function createEngine({
-  base,
-  delay,
-  scenario,
-  seed,
-  maxBody,
-  plugins,
-  faker,
-  journal,
-  allowWebhook,
-}: BrowserOptions): Engine {
+function createEngine(options: BrowserOptions): Engine {
+  const { base, delay, scenario, seed, maxBody, plugins, faker, journal, allowWebhook } = options
   const engine = new Engine({
     base,
     delay,
@@ -103,6 +98,7 @@ function createEngine({
     journal,
     allowWebhook: toList(allowWebhook),
     scenarios: toList(scenario),
+    compileConditions,
     compileTemplate,
     answerAsModel,
     createFake(request) {

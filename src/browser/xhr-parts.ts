@@ -1,4 +1,5 @@
 // What a page can see of an XMLHttpRequest that a mock answers.
+import { attempt } from '../common/index.ts'
 import { decodeBody } from '../http/index.ts'
 
 export const UNSENT = 0
@@ -22,16 +23,8 @@ export function contentOf(bytes: Uint8Array, type: string, wanted: XMLHttpReques
   if (wanted === 'arraybuffer') return { response: bytes.buffer }
   if (wanted === 'blob') return { response: new Blob([bytes as BlobPart], { type }) }
   const text = decodeBody(bytes, type)
-  if (wanted === 'json') return { response: parseOrNull(text) }
+  if (wanted === 'json') return { response: attempt(() => JSON.parse(text)) ?? null }
   const markup = /xml/.test(type) ? 'text/xml' : wanted === 'document' && /html/.test(type) && 'text/html'
   const responseXML = markup && wanted !== 'text' ? new DOMParser().parseFromString(text, markup) : null
   return { response: wanted === 'document' ? responseXML : text, responseText: text, responseXML }
-}
-
-function parseOrNull(text: string): unknown {
-  try {
-    return JSON.parse(text)
-  } catch {
-    return null
-  }
 }

@@ -1,22 +1,10 @@
-import { andThen, is, MockyardError, newId, show, toList } from '../common/index.ts'
+import { andThen, is, MockyardError, newId, show } from '../common/index.ts'
 import { lazyCollection, type RouteMap, SCOPE_COOKIE, SCOPE_HEADER } from '../core/index.ts'
 import { SCOPE_PATH } from '../http/index.ts'
+import { assertOptions } from './assert-options.ts'
 import type { Inspection } from './inspection.ts'
 import type { Control, ControlService, JournalEntry, ScopedControl, Times, When } from './types.ts'
 
-// Below the five seconds that test runners allow by default, so that our message is the one that is seen.
-const DEFAULT_TIMEOUT = 4000
-const WHEN = is.either(is.OBJECT, is.FUNCTION)
-const COUNT = is.wholeNumber(0)
-const TIMES = is.check('a whole number, or a range such as { min: 1, max: 3 }', (value) => {
-  if (COUNT.fits(value) || is.findFault(value, { min: COUNT, max: COUNT })) return COUNT.fits(value)
-  const { min, max } = value as { min?: number; max?: number }
-  return (min ?? max) !== undefined && (min ?? 0) <= (max ?? Infinity)
-})
-const STEP = is.check('a route, or [route, when]', (value) => {
-  const [route, when = {}, ...more] = toList(value)
-  return is.TEXT.fits(route) && WHEN.fits(when) && more.length === 0
-})
 const SCOPE_NAME = /^[!-~]([ -~]{0,198}[!-~])?$/
 
 // Jest's sandbox and older browsers lack the symbol, and compilers then fall back to this one.
@@ -49,16 +37,9 @@ export function createControl(host: ControlHost, scope = '', parentClosed?: Abor
     return (closing = parentClosed?.aborted ? Promise.resolve() : host.close())
   }
 
-  const startWaiting = async (
-    route: string,
-    options: { when?: When; timeout?: number } = {},
-  ): Promise<JournalEntry> => {
-    assertOptions('waitFor', options, { when: WHEN, timeout: is.MILLISECONDS })
-    return andThen(host.loadInspection(), ({ Expectation, waitFor }) => {
-      const expectation = new Expectation(route, options.when, service.base)
-      return waitFor({ service, scope, expectation, timeout: options.timeout ?? DEFAULT_TIMEOUT, closed })
-    })
-  }
+  const readJournal = () => Promise.all([service.journal(scope), host.loadInspection()])
+  const startWaiting: UntypedControl['waitFor'] = async (route, options) =>
+    andThen(host.loadInspection(), ({ waitFor }) => waitFor({ service, scope, closed }, route, options))
 
   const control: UntypedControl = {
     get url() {
@@ -69,25 +50,16 @@ export function createControl(host: ControlHost, scope = '', parentClosed?: Abor
       return { id, remove: async () => void (closed.aborted || (await service.removeStubs(scope, id))) }
     },
     async requests(route, when) {
-      const { entries } = await service.journal(scope)
-      if (!route && !when) return entries
-      const { Expectation, filterEntries } = await host.loadInspection()
-      return filterEntries(entries, new Expectation(route ?? '/*', when, service.base))
+      const [journal, { requests }] = await readJournal()
+      return requests(journal, service.base, route, when)
     },
-    async verify(route, options = {}) {
-      assertOptions('verify', options, { when: WHEN, times: TIMES })
-      const [journal, { Expectation, verify }] = await Promise.all([service.journal(scope), host.loadInspection()])
-      await verify(journal, new Expectation(route, options.when, service.base), options.times)
+    async verify(route, options) {
+      const [journal, { verify }] = await readJournal()
+      await verify(journal, service.base, route, options)
     },
     async verifyOrder(...steps) {
-      assertOptions('verifyOrder', { steps }, { steps: is.listOf(STEP) })
-      if (steps.length === 0) throw new MockyardError('BAD_OPTION', 'verifyOrder() needs at least one route.')
-      const [journal, { Expectation, verifyOrder }] = await Promise.all([service.journal(scope), host.loadInspection()])
-      const pairs = steps.map((step) => (typeof step === 'string' ? ([step] as const) : step))
-      await verifyOrder(
-        journal,
-        pairs.map(([route, when]) => new Expectation(route, when, service.base)),
-      )
+      const [journal, { verifyOrder }] = await readJournal()
+      await verifyOrder(journal, service.base, steps)
     },
     async verifyStubs() {
       const [unused, { assertAllUsed }] = await Promise.all([service.unusedStubs(scope), host.loadInspection()])
@@ -138,9 +110,4 @@ function createScopedControl(host: ControlHost, name: string, parentClosed: Abor
     },
   }
   return Object.defineProperties(control, Object.getOwnPropertyDescriptors(addresses)) as ScopedControl
-}
-
-function assertOptions(method: string, options: unknown, shape: Record<string, is.Check>): void {
-  const fault = is.findFault(options, shape, 'option')
-  if (fault) throw new MockyardError('BAD_OPTION', `${method}(): ${fault}`)
 }

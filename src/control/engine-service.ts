@@ -12,17 +12,17 @@ import {
   type Scope,
   whenLoaded,
 } from '../core/index.ts'
-import { toJournalEntry } from './entry.ts'
+import type { Inspection } from './inspection.ts'
 import { assertNoMisses, type Misses, missesIn } from './strict.ts'
 import type { ControlService, JournalEntry, JournalPage, RouteInfo, UnusedStub } from './types.ts'
-import { findUnused, isExpectedToAnswer } from './unused-stubs.ts'
 
 /** Does what a control asks, on the engine in this process. */
-export class EngineService implements ControlService {
+export abstract class EngineService implements ControlService {
   readonly engine: Engine
   /** Fires with a scope's name when its stubs or scenarios change, or it is reset or dropped. */
   readonly changed: Emitter<string> = new Emitter()
   protected readonly strict: boolean
+  protected abstract readonly loadInspection: () => Awaitable<Inspection>
   /** Settles when the mocks are loaded. `routes` and the like wait for it, so that their lists are complete. */
   ready: Promise<unknown> | undefined
 
@@ -47,7 +47,7 @@ export class EngineService implements ControlService {
   }
 
   async journal(scope: string): Promise<JournalPage> {
-    const { entries, dropped } = await this.entries(scope)
+    const [{ entries, dropped }, { toJournalEntry }] = await Promise.all([this.entries(scope), this.loadInspection()])
     return { dropped, entries: await Promise.all(entries.map(toJournalEntry)) }
   }
 
@@ -63,7 +63,7 @@ export class EngineService implements ControlService {
     const due = new Set<Entry>()
     const tell = async (entry: Entry): Promise<void> => {
       due.delete(entry)
-      listener(await toJournalEntry(entry))
+      listener(await andThen(this.loadInspection(), ({ toJournalEntry }) => toJournalEntry(entry)))
     }
     const stop = this.engine.journaled.on((entry) => {
       if (entry.scope !== scope || !(entry.isBodyIn || isEager) || due.has(entry)) return
@@ -104,13 +104,10 @@ export class EngineService implements ControlService {
     // A shared stub may have answered in any scope, and each counts its `times` by itself.
     const names = name === '' ? ['', ...(await this.scopeNames())] : [name]
     // With workers or Redis, `routes` fetches the hits of the other processes.
-    await Promise.all(names.map((one) => this.routes(one)))
+    const [{ findUnused }] = await Promise.all([this.loadInspection(), ...names.map((one) => this.routes(one))])
     const [scope, askers] = [this.open(name), names.map((one) => this.open(one))]
     const hitsOf = (rule: Rule): number => Math.max(...askers.map((asker) => this.hitsOf(rule, asker)))
-    return [...scope.stubIds].flatMap((id) => {
-      const rules = scope.table.get(id)!.filter((rule) => isExpectedToAnswer(rule, scope))
-      return findUnused(rules, hitsOf).map((unused) => ({ id, ...unused }))
-    })
+    return [...scope.stubIds].flatMap((id) => findUnused(id, scope, hitsOf))
   }
 
   async collection(scopeName: string, name: string, keepsDigits = false): Promise<MockCollection> {

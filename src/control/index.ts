@@ -2,6 +2,7 @@
 export { answerApiCall } from './api.ts'
 export { asCurl } from './as-curl.ts'
 export { answerDraft, asMock, chosenHeaders, exactRoute, routeInFile, ruleOfDraft, whyNoAnswer } from './as-mock.ts'
+export { assertOptions } from './assert-options.ts'
 export { Client } from './client.ts'
 export { createControl } from './control.ts'
 export { EngineService } from './engine-service.ts'

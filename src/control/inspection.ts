@@ -1,7 +1,8 @@
-// What a control can ask of the journal. A page loads this on first use, so hosts hand it to createControl.
-import { Expectation, filterEntries } from './expectation.ts'
-import { assertAllUsed, verify, verifyOrder, waitFor } from './verify.ts'
+// What a control can ask of the journal. A page loads this on first use, so each host hands it over.
+import { toJournalEntry } from './entry.ts'
+import { findUnused } from './unused-stubs.ts'
+import { assertAllUsed, requests, verify, verifyOrder, waitFor } from './verify.ts'
 
-export const inspection = { Expectation, filterEntries, verify, verifyOrder, assertAllUsed, waitFor }
+export const inspection = { toJournalEntry, findUnused, requests, verify, verifyOrder, assertAllUsed, waitFor }
 
 export type Inspection = typeof inspection

@@ -1,5 +1,5 @@
 // What the journal holds of an answer, made readable.
-import { LIMITS } from '../common/index.ts'
+import { attempt, LIMITS } from '../common/index.ts'
 import type { AnswerCopy, Entry } from '../core/index.ts'
 import {
   type AnswerHeaders,
@@ -51,9 +51,5 @@ async function decoded(bytes: Uint8Array, headers: AnswerHeaders, isCut: boolean
 function asText(bytes: Uint8Array, type: string, isCut: boolean): string | undefined {
   if (bytes.length > 0 && type && !isTextType(type)) return undefined
   if (otherCharsetOf(type) && bytes.some((byte) => byte > 127 || byte === 0)) return undefined
-  try {
-    return new TextDecoder('utf-8', { fatal: true, ignoreBOM: true }).decode(bytes, { stream: isCut })
-  } catch {
-    return undefined
-  }
+  return attempt(() => new TextDecoder('utf-8', { fatal: true, ignoreBOM: true }).decode(bytes, { stream: isCut }))
 }

@@ -2,6 +2,7 @@ import { MockyardError, show } from '../common/index.ts'
 import { type Engine, type Entry, FLOW_START, type Rule, type RuleData, Turns } from '../core/index.ts'
 import { EngineService } from './engine-service.ts'
 import { detailsOf, toJournalEntry } from './entry.ts'
+import { inspection } from './inspection.ts'
 import type { MockEditor } from './mock-editor.ts'
 import { compileStubData, stubIdFor } from './override.ts'
 import { Refusals, toRefusal } from './refusals.ts'
@@ -12,6 +13,7 @@ export class LocalService extends EngineService {
   readonly refusals: Refusals = new Refusals()
   /** Set where there are mock files to write to. */
   openEditor: (() => Promise<MockEditor>) | undefined
+  readonly loadInspection = (): typeof inspection => inspection
   readonly #scenarioSwitches = new Turns()
 
   constructor(engine: Engine, strict?: boolean) {

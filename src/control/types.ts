@@ -85,7 +85,7 @@ export type EntryPredicate<Body = unknown> = (
 ) => unknown
 export type When<Body = unknown> = Conditions | EntryPredicate<Body>
 export type Times = number | { min?: number; max?: number }
-type Step = string | readonly [route: string, when?: When]
+export type Step = string | readonly [route: string, when?: When]
 
 /** A route of a stub that has not answered, or not as often as its `times` says. */
 export interface UnusedStub {

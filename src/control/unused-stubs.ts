@@ -8,7 +8,7 @@ import type { UnusedStub } from './types.ts'
  * Leaves out the dashboard's overrides, and the routes that `llm()` or `oidc()` add by themselves, which a client need
  * not call.
  */
-export function isExpectedToAnswer({ source, scenario, written }: Rule, { scenarios }: Scope): boolean {
+function isExpectedToAnswer({ source, scenario, written }: Rule, { scenarios }: Scope): boolean {
   const isBuiltIn = written?.llm ? written.llm.id === undefined : hasMark(written?.body, 'service')
   return source !== OVERRIDE_SOURCE && !isBuiltIn && (!scenario || scenarios.includes(scenario))
 }
@@ -23,7 +23,8 @@ const groupOf = ({ madeFor, ownPath, written, route }: Rule): unknown => madeFor
  * A case with conditions or `times` must have answered. A case without is its route's fallback, and may stay unused if
  * the route has such cases.
  */
-export function findUnused(rules: readonly Rule[], hitsOf: (rule: Rule) => number): Omit<UnusedStub, 'id'>[] {
+export function findUnused(id: string, scope: Scope, hitsOf: (rule: Rule) => number): UnusedStub[] {
+  const rules = scope.table.get(id)!.filter((rule) => isExpectedToAnswer(rule, scope))
   const isSpecific = (rule: Rule): boolean => rule.times !== undefined || conditionsOf(rule) !== undefined
   const settled = new Set(
     rules.filter((rule) => hitsOf(rule) > 0 || (rule.times !== 0 && isSpecific(rule))).map(groupOf),
@@ -33,10 +34,10 @@ export function findUnused(rules: readonly Rule[], hitsOf: (rule: Rule) => numbe
     const twins = twinsOf(rule, rules)
     const hits = twins.reduce((sum, twin) => sum + hitsOf(twin), 0)
     if (isSpecific(rule))
-      return twins[0] === rule && hits < (times ?? 1) ? [{ route, when: conditionsOf(rule), hits, times }] : []
+      return twins[0] === rule && hits < (times ?? 1) ? [{ id, route, when: conditionsOf(rule), hits, times }] : []
     if (settled.has(groupOf(rule))) return []
     settled.add(groupOf(rule))
-    return [{ route, hits }]
+    return [{ id, route, hits }]
   })
 }
 

@@ -1,15 +1,37 @@
-// verify() and waitFor(), and what they say when they fail.
-import { count, LIMITS, MockyardError, shorten, show } from '../common/index.ts'
-import { type Expectation, filterEntries, judgeAll, type Verdict } from './expectation.ts'
-import type { ControlService, JournalEntry, JournalPage, Times, UnusedStub } from './types.ts'
+// requests(), verify() and waitFor(), and what they say when they fail.
+import { count, is, LIMITS, MockyardError, shorten, show, toList } from '../common/index.ts'
+import { assertOptions } from './assert-options.ts'
+import { Expectation, filterEntries, judgeAll, type Verdict } from './expectation.ts'
+import type { ControlService, JournalEntry, JournalPage, Step, Times, UnusedStub, When } from './types.ts'
 
 const MOST_SHOWN = 5
+// Below the five seconds that test runners allow by default, so that our message is the one that is seen.
+const DEFAULT_TIMEOUT = 4000
+const WHEN = is.either(is.OBJECT, is.FUNCTION)
+const COUNT = is.wholeNumber(0)
+const TIMES = is.check('a whole number, or a range such as { min: 1, max: 3 }', (value) => {
+  if (COUNT.fits(value) || is.findFault(value, { min: COUNT, max: COUNT })) return COUNT.fits(value)
+  const { min, max } = value as { min?: number; max?: number }
+  return (min ?? max) !== undefined && (min ?? 0) <= (max ?? Infinity)
+})
+const STEP = is.check('a route, or [route, when]', (value) => {
+  const [route, when = {}, ...more] = toList(value)
+  return is.TEXT.fits(route) && WHEN.fits(when) && more.length === 0
+})
+
+export async function requests(page: JournalPage, base: string, route?: string, when?: When): Promise<JournalEntry[]> {
+  return route || when ? filterEntries(page.entries, new Expectation(route ?? '/*', when, base)) : page.entries
+}
 
 export async function verify(
   { entries, dropped }: JournalPage,
-  expectation: Expectation,
-  times?: Times,
+  base: string,
+  route: string,
+  options: { when?: When; times?: Times } = {},
 ): Promise<void> {
+  assertOptions('verify', options, { when: WHEN, times: TIMES })
+  const { when, times } = options
+  const expectation = new Expectation(route, when, base)
   const { min = 0, max = Infinity } = typeof times === 'number' ? { min: times, max: times } : (times ?? { min: 1 })
   const verdicts = await judgeAll(entries, expectation)
   const found = verdicts.filter(({ fits }) => fits).length
@@ -30,7 +52,11 @@ function describeTimes(min: number, max: number): string {
 }
 
 /** Each step takes the earliest request that it can, which leaves the most for the later ones. */
-export async function verifyOrder({ entries, dropped }: JournalPage, steps: Expectation[]): Promise<void> {
+export async function verifyOrder({ entries, dropped }: JournalPage, base: string, given: Step[]): Promise<void> {
+  assertOptions('verifyOrder', { steps: given }, { steps: is.listOf(STEP) })
+  if (given.length === 0) throw new MockyardError('BAD_OPTION', 'verifyOrder() needs at least one route.')
+  const pairs = given.map((step) => (typeof step === 'string' ? ([step] as const) : step))
+  const steps = pairs.map(([route, when]) => new Expectation(route, when, base))
   let next = 0
   let isInDoubt = dropped > 0
   for (const [at, step] of steps.entries()) {
@@ -88,13 +114,18 @@ function describeEntry({ method, url, body }: JournalEntry): string {
 interface Wait {
   service: ControlService
   scope: string
-  expectation: Expectation
-  timeout: number
   /** Aborts when the control is closed. */
   closed: AbortSignal
 }
 
-export async function waitFor({ service, scope, expectation, timeout, closed }: Wait): Promise<JournalEntry> {
+export async function waitFor(
+  { service, scope, closed }: Wait,
+  route: string,
+  options: { when?: When; timeout?: number } = {},
+): Promise<JournalEntry> {
+  assertOptions('waitFor', options, { when: WHEN, timeout: is.MILLISECONDS })
+  const { when, timeout = DEFAULT_TIMEOUT } = options
+  const expectation = new Expectation(route, when, service.base)
   const over = new AbortController()
   const stop = (): void => over.abort()
   const timer = setTimeout(stop, timeout)

@@ -2,7 +2,6 @@
 import { type Awaitable, groupPairs, isObject, LIMITS, messageOf, MockyardError } from '../common/index.ts'
 import { findTooDeep } from '../json/index.ts'
 import { fromLatin1, toLatin1 } from './bytes.ts'
-import { decompress, isEncoded, unknownCoding } from './content-coding.ts'
 import { decodeText, isJsonType, isMultipartType, isTextType, isUrlEncodedType, otherCharsetOf } from './media-type.ts'
 import type { RequestHeaders } from './types.ts'
 
@@ -11,6 +10,11 @@ export interface ParsedBody {
   value: unknown
   error?: MockyardError
 }
+
+let codings: Promise<typeof import('./content-coding.ts')> | undefined
+
+/** Few bodies in a page are compressed, so its bundle leaves this code in a chunk of its own. */
+export const loadCodings = (): NonNullable<typeof codings> => (codings ??= import('./content-coding.ts'))
 
 const malformed = (message: string, status = 400): MockyardError =>
   new MockyardError('BAD_REQUEST', message, { status })
@@ -41,6 +45,7 @@ export async function decompressBody(
   encoding: string | undefined,
   limit: number,
 ): Promise<Uint8Array> {
+  const { decompress, isEncoded, unknownCoding } = await loadCodings()
   if (!isEncoded(encoding)) return bytes
   const unknown = unknownCoding(encoding)
   if (unknown) throw malformed(`Cannot read a body encoded as "${unknown}". Use gzip or deflate.`, 415)

@@ -1,5 +1,5 @@
 // Undoes `Content-Encoding`, for requests and answers in every host.
-import { LIMITS, nodeModule } from '../common/index.ts'
+import { attempt, LIMITS, nodeModule } from '../common/index.ts'
 import { toBytes } from './bytes.ts'
 import { collect, iterate, stopReading, toReadableStream } from './streams.ts'
 import type { ByteStream } from './types.ts'
@@ -36,11 +36,7 @@ function isSupported(coding: string): boolean {
   if (!format) return false
   const zlib = nodeModule<Zlib>('node:zlib')
   if (zlib) return ZLIB_DECODERS[format] in zlib
-  try {
-    return Boolean(new DecompressionStream(format as CompressionFormat))
-  } catch {
-    return false
-  }
+  return attempt(() => new DecompressionStream(format as CompressionFormat)) !== undefined
 }
 
 export const isEncoded = (encoding: string | undefined): boolean => codingsOf(encoding).length > 0
@@ -83,11 +79,7 @@ export function decompress(
 /** For Node code that cannot wait. It goes by the first bytes, and gives back what it cannot unpack within the limit for bodies. */
 export function gunzipIfPacked(bytes: Uint8Array): Uint8Array {
   if (bytes[0] !== 0x1f || bytes[1] !== 0x8b) return bytes
-  try {
-    return nodeModule<Zlib>('node:zlib')!.gunzipSync(bytes, { maxOutputLength: LIMITS.bodyBytes })
-  } catch {
-    return bytes
-  }
+  return attempt(() => nodeModule<Zlib>('node:zlib')!.gunzipSync(bytes, { maxOutputLength: LIMITS.bodyBytes })) ?? bytes
 }
 
 async function* undo(source: ByteStream, named: Format, isCutOff: boolean): ByteStream {

@@ -1,5 +1,5 @@
 // Requests, bodies and headers, on any platform.
-export { decodeBody, decompressBody, nestsDeeperThan, parseBody, parseJsonBody, tooLarge } from './body.ts'
+export { decodeBody, decompressBody, loadCodings, nestsDeeperThan, parseBody, parseJsonBody, tooLarge } from './body.ts'
 export { byteLength, concatBytes, fromBase64, NO_BYTES, toBase64, toBytes } from './bytes.ts'
 export {
   decodableOnly,

@@ -1,14 +1,13 @@
 import { is, MockyardError, show } from '../common/index.ts'
-import { Client, type Control, createControl, inspection } from '../control/index.ts'
+import { assertOptions, Client, type Control, createControl, inspection } from '../control/index.ts'
 import { isHttpUrl } from '../core/index.ts'
 
 /** Steers a Mockyard that runs in another process. `token` is needed if it is on another machine. */
 export async function connect(url: string | URL, options: { token?: string } = {}): Promise<Control> {
   const address = String(url).replace(/\/+$/, '')
-  const fault = isHttpUrl(address)
-    ? is.findFault(options, { token: is.TEXT }, 'option')
-    : `It takes a URL such as "http://localhost:4000", but got ${show(url)}.`
-  if (fault) throw new MockyardError('BAD_OPTION', `connect(): ${fault}`)
+  const fault = `It takes a URL such as "http://localhost:4000", but got ${show(url)}.`
+  if (!isHttpUrl(address)) throw new MockyardError('BAD_OPTION', `connect(): ${fault}`)
+  assertOptions('connect', options, { token: is.TEXT })
   const client = new Client(address, options.token)
   await client.connect()
   return createControl({

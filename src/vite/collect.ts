@@ -1,12 +1,10 @@
 // Reads the mocks as the server would, so that what is broken or needs Node is found before a page runs it.
 import { hasMark, isMockyardError, MockyardError } from '../common/index.ts'
-import { type CompileContext, type Layer, type Rule, toProblem } from '../core/index.ts'
-import { compileHandlers } from '../features/msw/index.ts'
+import { type Engine, type Layer, type Rule, toProblem } from '../core/index.ts'
 import { Resource, resourceRules } from '../features/resource/index.ts'
-import { compileTemplate } from '../features/template/index.ts'
 import { displayPath, isHidden, readData, statOf, walk } from '../node/files/index.ts'
 import type { ModuleLoader } from '../node/loader/index.ts'
-import { loadLibrary } from '../node/runtime/index.ts'
+import { createEngine } from '../node/runtime/index.ts'
 import {
   DATABASE,
   databaseLayout,
@@ -41,9 +39,10 @@ export interface Collected {
 }
 
 export async function collectMocks(roots: string[], loader: ModuleLoader): Promise<Collected[]> {
+  const engine = createEngine()
   const collected: Collected[] = []
   for (const file of new Set(roots.flatMap(listFiles))) {
-    const mock = await collect(file, roots, loader).catch((error: unknown) => {
+    const mock = await collect(file, roots, loader, engine).catch((error: unknown) => {
       const { message, source } = toProblem(error, displayPath(file))
       throw new MockyardError(isMockyardError(error) ? error.code : 'BAD_FILE', message, { source })
     })
@@ -59,18 +58,11 @@ function listFiles(root: string): string[] {
   return statOf(root)?.isFile() ? [root] : walk(root, { skip: (name, _file, isFolder) => isHidden(name, isFolder) })
 }
 
-async function collect(file: string, roots: string[], loader: ModuleLoader): Promise<Collected> {
+async function collect(file: string, roots: string[], loader: ModuleLoader, engine: Engine): Promise<Collected> {
   const kind = roots.includes(file) ? kindOf(file) : undefined
   if (kind && kind !== DATABASE) throw sourceNeedsNode(kind, file)
   const { relative, layer } = placeOf(file, roots)!
-  const context: CompileContext = {
-    source: displayPath(file),
-    layer,
-    base: '',
-    compileTemplate,
-    compileHandlers,
-    loadLibrary,
-  }
+  const context = engine.contextFor(displayPath(file), layer)
   const empty = { file, layer, rules: [], loaded: [] }
   if (kind === DATABASE) return { ...empty, rules: tableRules(file, databaseLayout(context)) }
   const name = parseMockName(relative)

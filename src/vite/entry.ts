@@ -7,7 +7,7 @@ import type { BrowserOptions } from '../browser/options.ts'
 import { WORKER_FILE } from '../browser/worker/protocol.ts'
 import { MARK, MockyardError } from '../common/index.ts'
 import type { Options } from '../control/index.ts'
-import { jsonText, reply } from '../core/index.ts'
+import { jsonText, leavesOf, reply, type Rule } from '../core/index.ts'
 import type { Resource, ResourceRule } from '../features/resource/index.ts'
 import { stringifyExact } from '../json/index.ts'
 import {
@@ -32,6 +32,7 @@ import { needsNode } from './needs-node.ts'
 import { defaultFolder, fromRoot, loaderFor, type PageOptions } from './options.ts'
 
 const MSW_RULES = path.join(OWN_FOLDER, '../esm/features/msw/index.js')
+const CONDITIONS = path.join(OWN_FOLDER, '../esm/core/match/conditions.js')
 const SCRIPT = /\.[cm]?[jt]sx?$/i
 
 export async function writeEntry(
@@ -64,6 +65,8 @@ function assertPortable(options: ResolvedOptions): void {
   }
 }
 
+const hasConditions = ({ matcher }: Rule): boolean => leavesOf(matcher).some(({ kind }) => kind === 'leaf')
+
 const toCall = ({ content, options }: Resource): Code =>
   new Code(`resource(${toLiteral(jsonText(stringifyExact(content)))}, ${toLiteral(options)})`)
 
@@ -75,6 +78,7 @@ class Entry {
   readonly #files: Record<string, Record<keyof Bundle['files'][string], unknown>> = {}
   #usesFake = false
   #usesMsw = false
+  #usesConditions = false
 
   constructor(build: Rollup.PluginContext, root: string) {
     this.#build = build
@@ -85,6 +89,7 @@ class Entry {
     const id = withForwardSlashes(path.relative(this.#root, mock.file))
     this.#build.addWatchFile(mock.file)
     if (mock.hasMswHandlers) this.#usesMsw = true
+    this.#usesConditions ||= !mock.hasMswHandlers && mock.rules.some(hasConditions)
     for (const file of mock.loaded) this.#inspect(file, mock, id)
     const parts = mock.name ? [this.#modulePart(mock, id)] : this.#dataParts(mock, id)
     this.#mocks.push({ id, layer: mock.layer, parts })
@@ -97,7 +102,8 @@ class Entry {
     const fakerFile = this.#usesFake && nativeRequire.resolve(`@faker-js/faker/locale/${locale}`)
     const faker = fakerFile ? new Code(`${this.#import(fakerFile).text}.faker`) : undefined
     const compileHandlers = this.#usesMsw ? new Code(`${this.#import(MSW_RULES).text}.compileHandlers`) : undefined
-    const mocks = { mocks: this.#mocks, files: this.#files, compileHandlers, [MARK]: 'bundle' }
+    const conditions = this.#usesConditions ? this.#import(CONDITIONS) : undefined
+    const mocks = { mocks: this.#mocks, files: this.#files, compileHandlers, conditions, [MARK]: 'bundle' }
     return [
       `import { resource } from 'mockyard'`,
       `import { start } from 'mockyard/browser'`,

@@ -1,7 +1,7 @@
 import path from 'node:path'
 import type { ResolvedConfig } from 'vite'
 import { is, MockyardError } from '../common/index.ts'
-import type { Options } from '../control/index.ts'
+import { assertOptions, type Options } from '../control/index.ts'
 import { statOf } from '../node/files/index.ts'
 import { ModuleLoader } from '../node/loader/index.ts'
 import { OPTION_SHAPE } from '../node/options/index.ts'
@@ -22,12 +22,8 @@ export interface ViteOptions extends Options, PageOptions {
 }
 
 export function assertViteOptions(options: ViteOptions): void {
-  const fault = is.findFault(
-    options,
-    { ...OPTION_SHAPE, browser: is.FLAG, worker: is.FLAG, persist: is.either(is.FLAG, is.TEXT) },
-    'option',
-  )
-  if (fault) throw new MockyardError('BAD_OPTION', `mockyard(): ${fault}`)
+  const shape = { ...OPTION_SHAPE, browser: is.FLAG, worker: is.FLAG, persist: is.either(is.FLAG, is.TEXT) }
+  assertOptions('mockyard', options, shape)
 }
 
 /**

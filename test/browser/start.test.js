@@ -106,6 +106,42 @@ describe.skipIf(!chromiumPath)('start()', () => {
     expect(await real.control.requests()).toEqual([])
   }
 
+  test('mocks with no conditions answer without another chunk', async () => {
+    const chunks = []
+    const note = (request) => chunks.push(request.url())
+    page.on('request', note)
+    const statuses = await page.evaluate(async () => {
+      const { HttpError, pass, reply, sse, start, ws } = window
+      const fail = () => Promise.reject(new HttpError(418))
+      const routes = { '/a': reply({ status: 201 }), '/b': sse(function* () {}), '/c': ws(), '/d': () => pass }
+      await start({ mocks: [{ ...routes, '/e': fail }, { '/*': 'rest' }] })
+      return Promise.all(['/a', '/b', '/d', '/e'].map(async (target) => (await fetch(target)).status))
+    })
+    page.off('request', note)
+    expect({ statuses, chunks }).toEqual({ statuses: [201, 200, 200, 418], chunks: [] })
+  })
+
+  test.each(['start', 'stub', 'handler'])('the first conditions of a page hold when they come by %s', async (way) => {
+    const answers = await page.evaluate(async (given) => {
+      const { reply, start } = window
+      const numbered = Array.from({ length: 12 }, (_, n) => ({ when: { query: { n } }, body: `is ${n}` }))
+      const cases = reply({ body: 'other' }, { when: { query: undefined }, body: 'never' }, ...numbered)
+      const mocks = { '/a': given === 'handler' ? () => cases : cases }
+      if (given !== 'handler') mocks['/b?key=1'] = reply({ when: () => true, body: 'key' })
+      const starting = start({ mocks: [given === 'stub' ? {} : mocks, { '/*': 'rest' }] })
+      if (given === 'stub') await (await starting).stub(mocks)
+      const ask = () => Promise.all(['/a?n=3', '/a?n=11', '/a', '/b?key=2'].map(async (to) => (await fetch(to)).text()))
+      return [await ask(), await starting.then(ask)]
+    }, way)
+    const expected = ['is 3', 'is 11', 'other', 'rest']
+    expect(answers).toEqual([expected, expected])
+  })
+
+  test('an invalid condition rejects start() with its route, although its code loads later', async () => {
+    const starting = page.evaluate(() => window.start({ mocks: { 'GET /a': window.reply({ when: { qeury: {} } }) } }))
+    await expect(starting).rejects.toThrow('GET /a: Unknown condition "qeury". Did you mean "query"?')
+  })
+
   test('an invalid match condition rejects start(), although its code loads later', async () => {
     const starting = page.evaluate(() =>
       window.start({ mocks: { '/a': window.reply({ when: { match: { nowhere: { equals: 1 } } } }) } }),

@@ -13,7 +13,15 @@ async function bundle(files, options) {
   return { dir, chunks, hasFaker: chunks.some(({ moduleIds }) => moduleIds.some((id) => id.includes('@faker-js'))) }
 }
 
-test('the runtime with its helpers is at most 38 kB gzipped, and holds no Faker', async () => {
+function loadedAtFirst(chunks) {
+  const withImports = (chunk) => [
+    chunk,
+    ...chunks.filter(({ fileName }) => chunk.imports.includes(fileName)).flatMap(withImports),
+  ]
+  return [...new Set(withImports(chunks.find(({ isEntry }) => isEntry)))]
+}
+
+test('the runtime with its helpers is at most 33.2 kB gzipped, and holds no Faker', async () => {
   const routes = `import { defineMocks, HttpError, pass, reply, sse, ws } from 'mockyard'
     export default defineMocks({
       '/a': reply({ status: 201 }), '/b': sse(function* () {}), '/c': ws(), '/d': () => pass,
@@ -21,13 +29,18 @@ test('the runtime with its helpers is at most 38 kB gzipped, and holds no Faker'
     })`
   const { chunks, hasFaker } = await bundle({ 'mocks/me.json': { name: 'Ada' }, 'mocks/routes.js': routes })
   expect(hasFaker).toBe(false)
-  const withImports = (chunk) => [
-    chunk,
-    ...chunks.filter(({ fileName }) => chunk.imports.includes(fileName)).flatMap(withImports),
-  ]
-  const loaded = [...new Set(withImports(chunks.find(({ isEntry }) => isEntry)))]
+  const loaded = loadedAtFirst(chunks)
   expect(loaded.map(({ code }) => code).join()).toContain('XMLHttpRequest')
-  expect(loaded.reduce((size, { code }) => size + gzipSync(code).length, 0)).toBeLessThanOrEqual(38_000)
+  expect(loaded.reduce((size, { code }) => size + gzipSync(code).length, 0)).toBeLessThanOrEqual(33_200)
+})
+
+test.each([
+  [true, { 'mocks/a.rules.json': [{ route: '/a', when: { query: { b: 1 } } }] }],
+  [true, { 'mocks/a.js': 'export default { "/a?b=1": 1 }' }],
+  [false, { 'mocks/a.rules.json': [{ route: '/a', times: 1 }] }],
+])('that the code for conditions comes with the page is %s for %j', async (isLoaded, files) => {
+  const { chunks } = await bundle(files)
+  expect(loadedAtFirst(chunks).some(({ code }) => code.includes('at least one condition'))).toBe(isLoaded)
 })
 
 test('a resource in a rules file goes into the build with its options', async () => {

@@ -11,8 +11,8 @@ export {
   readOperator,
   readOperators,
 } from './difference.ts'
-export { hash, isLiteral } from './fingerprint.ts'
-export { importLibrary } from './import-library.ts'
+export { isLiteral } from './fingerprint.ts'
+export { hash } from './hash.ts'
 export type { LibraryName, LoadLibrary } from './libraries.ts'
 export {
   allOf,
@@ -26,6 +26,7 @@ export {
   type Part,
   requiredBy,
   runsCode,
+  standIn,
   type Subject,
   whenLoaded,
 } from './matcher.ts'
@@ -40,3 +41,5 @@ export {
   splitMixed,
 } from './path-pattern.ts'
 export { escapePath, isMethod, METHODS, parseRouteKey, type RouteKey } from './route-key.ts'
+
+export const loadConditions = (): Promise<typeof import('./conditions.ts')> => import('./conditions.ts')

@@ -62,6 +62,8 @@ interface Branch {
   readonly kind: 'all' | 'any' | 'not'
   readonly needsBody: boolean
   readonly children: readonly Matcher[]
+  /** Set for a `standIn` until it has its children. */
+  readonly loading?: Promise<unknown>
 }
 
 export type Matcher = Leaf | CodeLeaf | Branch
@@ -82,9 +84,20 @@ export const allOf = (matchers: readonly Matcher[]): Matcher => branch('all', ma
 export const anyOf = (matchers: readonly Matcher[]): Matcher => branch('any', matchers)
 export const not = (matcher: Matcher): Matcher => branch('not', [matcher])
 
+/** Stands for conditions whose code is still loading, and takes them as its children once it has. */
+export function standIn(compiled: Promise<Matcher | undefined>, needsBody = true): Matcher {
+  const loading = compiled.then((real) => {
+    Object.assign(matcher, { children: real ? requiredBy(real) : [], loading: undefined })
+    return whenLoaded([real])
+  })
+  loading.catch(() => {})
+  const matcher: Matcher = { kind: 'all', needsBody, children: [], loading }
+  return matcher
+}
+
 /** The conditions of which every one must hold. */
 export function requiredBy(matcher: Matcher): readonly Matcher[] {
-  return matcher.kind === 'all' ? matcher.children : [matcher]
+  return matcher.kind === 'all' && !matcher.loading ? matcher.children : [matcher]
 }
 
 export function leavesOf(matcher: Matcher | undefined): (Leaf | CodeLeaf)[] {
@@ -95,8 +108,13 @@ export const runsCode = (matcher: Matcher | undefined): boolean => leavesOf(matc
 
 /** Gives a promise only if one of the matchers waits for a library. */
 export function whenLoaded(matchers: readonly (Matcher | undefined)[]): Awaitable<unknown> {
-  const loading = matchers.flatMap(leavesOf).flatMap((one) => (one.kind === 'leaf' && one.loading) || [])
+  const loading = matchers.flatMap(loadingOf)
   return loading.length > 0 ? Promise.all(loading) : undefined
+}
+
+function loadingOf(matcher: Matcher | undefined): Promise<unknown> | Promise<unknown>[] {
+  if (!matcher || matcher.kind === 'code') return []
+  return matcher.loading ?? (matcher.kind === 'leaf' ? [] : matcher.children.flatMap(loadingOf))
 }
 
 /**
@@ -112,7 +130,8 @@ export function matches(matcher: Matcher, subject: LiveSubject): Awaitable<boole
 }
 
 function childrenMatch(matcher: Branch, subject: LiveSubject, from: number): Awaitable<boolean> {
-  const { kind, children } = matcher
+  const { kind, children, loading } = matcher
+  if (loading) return loading.then(() => childrenMatch(matcher, subject, from))
   // `all` stops at the first child that fails. `any` and `not` stop at the first that holds.
   const decisive = kind !== 'all'
   for (let at = from; at < children.length; at++) {

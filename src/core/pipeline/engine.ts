@@ -96,18 +96,10 @@ export class Engine implements EngineState {
   }
 
   contextFor(source: string, layer: Layer = 'file'): CompileContext {
-    const { base, compileTemplate, compileHandlers, locate, loadLibrary } = this.settings
+    const { compileTemplate, compileHandlers, compileConditions, locate } = this.settings
     // A recording holds the whole path that was asked for.
-    return {
-      source,
-      layer,
-      base: layer === 'recording' ? '' : base,
-      compileTemplate,
-      compileHandlers,
-      locate,
-      loadLibrary,
-      warn: this.#warnOnce,
-    }
+    const base = layer === 'recording' ? '' : this.settings.base
+    return { source, layer, base, compileTemplate, compileHandlers, compileConditions, locate, warn: this.#warnOnce }
   }
 
   /** Files reload and tests repeat their stubs, so each warning is printed only once. */

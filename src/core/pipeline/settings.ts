@@ -2,7 +2,6 @@ import type { Faker } from '@faker-js/faker'
 import { LIMITS, MockyardError, withoutUndefined } from '../../common/index.ts'
 import type { FormOutline, HttpRequest, RequestHeaders } from '../../http/index.ts'
 import type { Answer, Delay, Effects, Handler, ModelAnswer, RequestHooks } from '../api/index.ts'
-import { importLibrary, type LoadLibrary } from '../match/index.ts'
 import type { AnswerHead, CompileContext, WebhookCall } from '../rules/index.ts'
 import type { JournalLimits } from '../state/index.ts'
 
@@ -26,10 +25,10 @@ export interface Settings {
   plugins: readonly RequestHooks[]
 
   compileTemplate(body: unknown, source: string, type?: string): Handler
+  compileConditions: CompileContext['compileConditions']
   compileHandlers: CompileContext['compileHandlers']
   /** The request's body must be loaded. */
   answerAsModel(llm: ModelAnswer, head: AnswerHead, request: HttpRequest): Promise<Answer>
-  loadLibrary: LoadLibrary
   createFake(request: HttpRequest, settings: Pick<Settings, 'seed' | 'locale'>): Faker
   /** Gives `answer` the file as its body, with its type, length and range. `source` is the rule's. */
   openFile(file: NonNullable<Effects['file']>, answer: Answer, request: HttpRequest, source?: string): Promise<Answer>
@@ -59,7 +58,7 @@ const DEFAULTS: Settings = {
   allowWebhook: [],
   journal: {},
   plugins: [],
-  loadLibrary: importLibrary,
+  compileConditions: missing('A condition'),
   sendWebhook: missing('A webhook'),
   compileTemplate: missing('A template'),
   compileHandlers: missing('An MSW handler'),

@@ -128,14 +128,7 @@ function finish(stages: FinishingStage[], outcome: Outcome, context: RequestCont
   return outcome
 }
 
-function finishLater(
-  stages: FinishingStage[],
-  next: Promise<Outcome>,
-  context: RequestContext,
-  from: number,
-): Promise<Outcome> {
-  return next.then(
-    (outcome) => finish(stages, outcome, context, from),
-    (error) => finish(stages, context.answerToError(error), context, from),
-  )
+function finishLater(stages: FinishingStage[], next: Promise<Outcome>, context: RequestContext, from: number) {
+  const goOn = (outcome: Outcome): Awaitable<Outcome> => finish(stages, outcome, context, from)
+  return next.then(goOn, (error) => goOn(context.answerToError(error)))
 }

@@ -1,12 +1,11 @@
 // A fetch() that asks the mocks first, and treats their answers as the real one treats a server's.
 import {
   createRequest,
-  decompressReadable,
   isRedirectStatus,
+  loadCodings,
   redirectsAsGet,
   redirectTarget,
   type RequestHeaders,
-  unknownCoding,
 } from '../../http/index.ts'
 import { type Answer, toResponse } from '../api/index.ts'
 import type { CaughtCall } from './web-host.ts'
@@ -62,10 +61,11 @@ async function fetchOnce(platform: FetchPlatform, call: Call, request: Request, 
   }
 }
 
-function respond(platform: FetchPlatform, answer: Answer, url: string): Response {
+async function respond(platform: FetchPlatform, answer: Answer, url: string): Promise<Response> {
   const { body, status, statusText, headers } = toResponse(answer)
   const encoding = headers.get('content-encoding') ?? undefined
-  const decoded = body && !unknownCoding(encoding) ? decompressReadable(body, encoding) : body
+  const codings = body && encoding ? await loadCodings() : undefined
+  const decoded = codings && !codings.unknownCoding(encoding) ? codings.decompressReadable(body!, encoding) : body
   const response = new Response(decoded, { status, statusText: statusText || platform.statusText(status), headers })
   return override(response, { url: url.split('#')[0], type: 'basic' })
 }

@@ -31,6 +31,14 @@ export class RuleTable {
     this.#sets.delete(id)
   }
 
+  /** For rules whose conditions have loaded since they were set. */
+  reindex(): void {
+    for (const candidate of this.candidates()) {
+      this.#treeFor(candidate).delete(placeOf(candidate), candidate)
+      this.#treeFor(candidate).add(placeOf(candidate), candidate)
+    }
+  }
+
   get(id: string): readonly Rule[] | undefined {
     return this.#sets.get(id)?.set.rules
   }

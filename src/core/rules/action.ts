@@ -1,6 +1,6 @@
 // A case, or what a handler returned, as the parts of a rule.
 import { isPromise, isResponse, markOf, MockyardError } from '../../common/index.ts'
-import { collect } from '../../http/index.ts'
+import { type ByteStream, collect } from '../../http/index.ts'
 import {
   type Answer,
   type Case,
@@ -19,7 +19,7 @@ import {
   type SocketMock,
   toAnswer,
 } from '../api/index.ts'
-import { allOf, codeLeaf, compileConditions, type Matcher, type RouteKey } from '../match/index.ts'
+import { allOf, codeLeaf, type Matcher, type RouteKey } from '../match/index.ts'
 import { assertCase, assertSocketHandlers, toForward } from './case.ts'
 import { compileHeaderTemplates } from './header-templates.ts'
 import { holdsAddresses } from './own-origin.ts'
@@ -47,9 +47,9 @@ export function compileCase(written: Case, context: CompileContext, key?: RouteK
   }
 }
 
-function matcherOf({ when }: Case, { loadLibrary }: CompileContext, key?: RouteKey): Matcher | undefined {
-  if (typeof when !== 'function') return compileConditions(when, key, loadLibrary)
-  const inKey = compileConditions(undefined, key)
+function matcherOf({ when }: Case, { compileConditions, source }: CompileContext, key?: RouteKey): Matcher | undefined {
+  if (typeof when !== 'function') return compileConditions(when, key, source)
+  const inKey = compileConditions(undefined, key, source)
   return allOf([...(inKey ? [inKey] : []), codeLeaf(when)])
 }
 
@@ -88,10 +88,7 @@ function actionOfCase(written: Case, head: AnswerHead, origin: CompileContext): 
 /** A Response or a stream can be read only once, so its bytes are kept for later requests. */
 function keepingBytes(answer: Answer): Action {
   let kept: Promise<Answer> | undefined
-  const read = async (): Promise<Answer> => ({
-    ...answer,
-    body: await collect(answer.body as AsyncIterable<Uint8Array>),
-  })
+  const read = async (): Promise<Answer> => ({ ...answer, body: await collect(answer.body as ByteStream) })
   return { kind: 'custom', respond: () => (kept ??= read()) }
 }
 

@@ -83,11 +83,7 @@ function findBadRewrite(rewrite: Record<string, string> = {}): string | undefine
 }
 
 export function assertSocketHandlers({ handlers }: SocketMock): void {
-  const fault = is.findFault(handlers, {
-    protocols: is.listOf(is.TEXT),
-    open: is.FUNCTION,
-    message: is.FUNCTION,
-    close: is.FUNCTION,
-  })
+  const shape = { protocols: is.listOf(is.TEXT), open: is.FUNCTION, message: is.FUNCTION, close: is.FUNCTION }
+  const fault = is.findFault(handlers, shape)
   if (fault) throw new MockyardError('BAD_CASE', `ws(): ${fault}`)
 }

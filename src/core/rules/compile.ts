@@ -115,7 +115,7 @@ export function at(place: string | number, context: CompileContext): CompileCont
 }
 
 /** Makes any error name the route and its source. */
-function naming<T>(route: string, { source }: CompileContext, compile: () => T): T {
+export function naming<T>(route: string, { source }: { source: string }, compile: () => T): T {
   try {
     return compile()
   } catch (cause) {

@@ -1,7 +1,7 @@
 // What a rule is, and how route maps and rules files become rules.
 export { actionOfValue, withEffects } from './action.ts'
 export { assertCase, CASE_SHAPE, isHttpUrl } from './case.ts'
-export { compileRoute, compileRouteMap, compileRuleList, type RuleMaker } from './compile.ts'
+export { compileRoute, compileRouteMap, compileRuleList, naming, type RuleMaker } from './compile.ts'
 export { MODEL_ANSWER_SHAPE } from './model-answer.ts'
 export { exportsHandlers, moduleRules, type NamedRoute } from './module-rules.ts'
 export { exportedHandlers, groupMswHandlers, holdsMswHandlers, isMswHandler } from './msw-handlers.ts'

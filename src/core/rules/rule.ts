@@ -3,6 +3,7 @@ import type { AnswerHeaders, HttpRequest } from '../../http/index.ts'
 import type {
   Answer,
   Case,
+  Conditions,
   Delay,
   Effects,
   EventProducer,
@@ -16,7 +17,7 @@ import type {
   Params,
   SocketOutcome,
 } from '../api/index.ts'
-import type { IndexKey, LiveSubject, LoadLibrary, Matcher, PathPattern, RouteKey } from '../match/index.ts'
+import type { IndexKey, LiveSubject, Matcher, PathPattern, RouteKey } from '../match/index.ts'
 import type { Collection, Store } from '../state/index.ts'
 
 /** Where a rule comes from. Earlier layers go first. */
@@ -153,7 +154,8 @@ export interface CompileContext {
   compileHandlers(handlers: readonly unknown[], context: CompileContext): Rule[]
   /** The user's `file:line` in an error's stack. */
   locate?(error: unknown): string | undefined
-  loadLibrary: LoadLibrary
+  /** Joins `when` with the conditions in the key. Gives nothing if every request fits. */
+  compileConditions(when: Conditions | undefined, key: RouteKey | undefined, source: string): Matcher | undefined
   /** For what is valid but probably not meant. */
   warn?(message: string, source: string): void
 }

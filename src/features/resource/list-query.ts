@@ -1,5 +1,5 @@
 // What a request asks of a list, whether in json-server's words or in the real API's.
-import { getOwn, toList } from '../../common/index.ts'
+import { getOwn, mapValues, toList } from '../../common/index.ts'
 import type { Query } from '../../http/index.ts'
 import type { QueryNames } from './options.ts'
 
@@ -20,7 +20,7 @@ const JSON_SERVER: Record<Part, string[]> = {
 }
 
 /** `callback` and `_` are what jQuery adds. */
-const NO_FILTERS = [...Object.values(JSON_SERVER).flat(), '_embed', '_expand', 'callback', '_']
+const NO_FILTERS = ['_embed', '_expand', 'callback', '_']
 
 export function readListQuery(query: Query, names?: QueryNames): ListQuery {
   // A form sends the fields that were left blank too.
@@ -33,12 +33,10 @@ export function readListQuery(query: Query, names?: QueryNames): ListQuery {
     ]
     return spellings.map(valuesOf).find((values) => values.join() !== '') ?? []
   }
-  const filters = Object.keys(query).filter((name) => !NO_FILTERS.includes(name) && !own.includes(name))
+  const reserved = [...Object.values(JSON_SERVER).flat(), ...NO_FILTERS, ...own]
+  const filters = Object.keys(query).filter((name) => !reserved.includes(name))
   return {
-    ...(Object.fromEntries(Object.keys(JSON_SERVER).map((part) => [part, read(part as Part)])) as Record<
-      Part,
-      string[]
-    >),
+    ...(mapValues(JSON_SERVER, (_, part) => read(part as Part)) as Record<Part, string[]>),
     filters: filters
       .map((name): [string, string[]] => [name, valuesOf(name)])
       .filter(([, values]) => values.length > 0),

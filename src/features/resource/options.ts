@@ -40,15 +40,15 @@ export interface ResourceOptions<Item = Record<string, unknown>> {
 const OPTIONS = {
   id: is.TEXT,
   query: is.OBJECT,
-  firstPage: is.wholeNumber(0),
+  firstPage: /* @__PURE__ */ is.wholeNumber(0),
   wrap: is.FUNCTION,
   wrapItem: is.FUNCTION,
 }
-const NAMES = Object.fromEntries('page limit offset cursor sort order search'.split(' ').map((name) => [name, is.TEXT]))
 
 export function assertOptions(options: unknown): asserts options is ResourceOptions {
+  const names = 'page limit offset cursor sort order search'.split(' ').map((name) => [name, is.TEXT])
   const fault =
     is.findFault(options, OPTIONS, 'option') ??
-    is.findFault((options as ResourceOptions).query ?? {}, NAMES, 'query name')
+    is.findFault((options as ResourceOptions).query ?? {}, Object.fromEntries(names), 'query name')
   if (fault) throw new MockyardError('BAD_CASE', fault)
 }

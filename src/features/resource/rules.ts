@@ -1,7 +1,6 @@
 // The routes of a resource.
 import { type Awaitable, MockyardError } from '../../common/index.ts'
 import {
-  compileConditions,
   type CompileContext,
   type Outcome,
   type RouteKey,
@@ -45,13 +44,14 @@ export function resourceRules(resource: Resource, key: RouteKey, context: Compil
   return routes.map((route) => toRule(resource, route, key, context))
 }
 
-function toRule(resource: Resource, route: Route, key: RouteKey, { source, layer }: CompileContext): ResourceRule {
+function toRule(resource: Resource, route: Route, key: RouteKey, context: CompileContext): ResourceRule {
+  const { source, layer, compileConditions } = context
   const [method, params, answer] = route
   const path = [key.path.replace(/\/$/, ''), ...params].join('/:') || '/'
   const added = params.map((name): Segment => ({ kind: 'param', name }))
-  const respond = (context: RuleContext): Awaitable<Outcome> => {
-    context.refuseForeignWrite()
-    return answer(resource, context)
+  const respond = (asked: RuleContext): Awaitable<Outcome> => {
+    asked.refuseForeignWrite()
+    return answer(resource, asked)
   }
   return {
     route: `${method} ${key.origin ?? ''}${path}`,
@@ -60,7 +60,7 @@ function toRule(resource: Resource, route: Route, key: RouteKey, { source, layer
     method,
     isGeneral: !key.method,
     patterns: key.patterns.map((pattern) => [...pattern, ...added]),
-    matcher: compileConditions(undefined, key),
+    matcher: compileConditions(undefined, key, source),
     action: { kind: 'custom', respond },
     rows: params.length === 0 ? (query) => rowsOf(resource, key, query) : undefined,
     resource: params.length === 0 ? resource : undefined,

@@ -1,7 +1,7 @@
 import fs from 'node:fs'
 import path from 'node:path'
 import { describeError, isObject, messageOf } from '../../common/index.ts'
-import { compileRuleList, Engine } from '../../core/index.ts'
+import { compileConditions, compileRuleList, Engine } from '../../core/index.ts'
 import { badFile, displayPath } from '../files/index.ts'
 import { type Exchange, headerOf, whyNoMock } from './exchange.ts'
 import { type HarEntry, isHarEntry, readEntry } from './har-entry.ts'
@@ -37,7 +37,8 @@ class HarImporter {
   readonly #options: ImportOptions
   readonly #secrets: Secrets
   readonly #recordingFolder: RecordingFolder
-  readonly #context = new Engine().contextFor('', 'recording')
+  readonly #engine = new Engine({ compileConditions: (when, key) => compileConditions(when, key) })
+  readonly #context = this.#engine.contextFor('', 'recording')
   readonly #found: Exchange[] = []
   readonly #recordings = new Map<string, { recording: Recording; origin: string; what: string }>()
   readonly #skipped: Imported['skipped'] = []

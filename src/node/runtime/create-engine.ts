@@ -1,4 +1,5 @@
 import {
+  compileConditions,
   compileMatchEntry,
   Engine,
   type LibraryName,
@@ -24,7 +25,7 @@ const LIBRARIES: Record<LibraryName, () => unknown> = {
   '@cfworker/json-schema': () => nativeRequire('@cfworker/json-schema'),
 }
 
-export const loadLibrary: LoadLibrary = (name) => LIBRARIES[name]() as never
+const loadLibrary: LoadLibrary = (name) => LIBRARIES[name]() as never
 
 /** An engine with what Node can give it. */
 export function createEngine(settings: Partial<Settings> = {}): Engine {
@@ -37,7 +38,7 @@ export function createEngine(settings: Partial<Settings> = {}): Engine {
       createFake,
       openFile,
       outlineForm,
-      loadLibrary,
+      compileConditions: (when, key) => compileConditions(when, key, loadLibrary),
       locate: locateInStack,
       ...settings,
     },

@@ -1,7 +1,7 @@
 // What every Node host has behind it: options, an engine, its sources and its log.
 export { type Flag, flagOf, parseArguments } from './arguments.ts'
 export { findConfigFile, resolveOptions, resolveOptionsNow, withPathsFrom } from './config-file.ts'
-export { createEngine, loadLibrary, locateInStack } from './create-engine.ts'
+export { createEngine, locateInStack } from './create-engine.ts'
 export { assertLocale, loadFaker } from './faker.ts'
 export { paint, printable, printProblem, startLogging } from './log.ts'
 export { assertSupportedNode } from './node-version.ts'

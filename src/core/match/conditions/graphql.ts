@@ -1,4 +1,4 @@
-import { type Fields, is, isObject, toList } from '../../../common/index.ts'
+import { attempt, type Fields, is, isObject, toList } from '../../../common/index.ts'
 import { AS_TEXT, findDifference } from '../difference.ts'
 import { leaf, type Part } from '../matcher.ts'
 import type { ConditionKind } from './kind.ts'
@@ -41,11 +41,7 @@ function operationsIn(body: unknown, query: Fields): unknown[] {
   if (!isObject(body)) return Array.isArray(body) ? body : [query]
   if (typeof body.operations !== 'string') return [body]
   // A multipart upload has them as JSON in one field.
-  try {
-    return toList(JSON.parse(body.operations))
-  } catch {
-    return []
-  }
+  return toList(attempt(() => JSON.parse(body.operations as string)))
 }
 
 function nameOf({ operationName, query }: Fields): string | undefined {
