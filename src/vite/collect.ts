@@ -61,11 +61,11 @@ function listFiles(root: string): string[] {
 async function collect(file: string, roots: string[], loader: ModuleLoader, engine: Engine): Promise<Collected> {
   const kind = roots.includes(file) ? kindOf(file) : undefined
   if (kind && kind !== DATABASE) throw sourceNeedsNode(kind, file)
-  const { relative, layer } = placeOf(file, roots)!
+  const { relative, layer, runsJsx } = placeOf(file, roots)!
   const context = engine.contextFor(displayPath(file), layer)
   const empty = { file, layer, rules: [], loaded: [] }
   if (kind === DATABASE) return { ...empty, rules: tableRules(file, databaseLayout(context)) }
-  const name = parseMockName(relative)
+  const name = parseMockName(relative, runsJsx)
   const mock: MockFile = { file, name, context }
   if (name.kind === 'resource') return { ...empty, rules: tableRules(file, resourceLayout(name.key, context)) }
   if (!isModule(name)) return { ...empty, rules: rulesOfText(mock, textOf(mock, statOf(file)!.size)) }

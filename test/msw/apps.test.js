@@ -43,6 +43,16 @@ describe.for(Promise.withResolvers ? ['msw', 'msw3'] : ['msw'])('%s', (name) => 
     expect([await json('/x/1'), (await routes()).length, printed()]).toEqual(['a', 2, ''])
   })
 
+  test.for(['handlers.tsx', 'handlers.jsx'])(
+    '%s runs if it is named itself, and is a file in a folder',
+    async (name) => {
+      const files = { [`mocks/${name}`]: `${HEAD} export const handlers = [get('/x', () => 'ran')]` }
+      const named = await serveApp(files)
+      expect([await named.json('/x'), await named.routes(), named.printed()]).toEqual(['ran', ['GET /x'], ''])
+      expect(await (await serveApp(files, 'mocks')).routes()).toEqual([`GET /${name}`])
+    },
+  )
+
   test('in a folder, the index gives the order, each handler answers once, and other lists go last', async () => {
     const { json, routes, write, remove, printed } = await serveApp(
       {

@@ -16,6 +16,7 @@ export interface MockName {
 const PLAIN_NAME = /^[\w.-]+$/
 const DATA = /^(json[5c]?|ya?ml)$/i
 const SCRIPT = /^[cm]?[jt]s$/i
+export const JSX: RegExp = /\.[jt]sx$/i
 
 const METHOD = `\\.(?<method>${[...METHODS, 'ALL'].join('|')})`
 const STATUS = '\\.(?<status>[1-5]\\d\\d)'
@@ -30,7 +31,7 @@ export function isHiddenPath(relative: string): boolean {
 }
 
 /** Takes a path from the mock folder, with forward slashes. */
-export function parseMockName(relative: string): MockName {
+export function parseMockName(relative: string, runsJsx = false): MockName {
   // macOS may store an accent as a character of its own, while clients send it joined to its letter.
   const folders = relative.normalize().split('/')
   const [, whole = '', extension = ''] = /^(.+?)(?:\.([^.\]]+))?$/s.exec(folders.pop()!) ?? []
@@ -42,10 +43,11 @@ export function parseMockName(relative: string): MockName {
   const plain = whole.replace(TEMPLATE, '')
   const parts = (WITH_METHOD.exec(plain) ?? (isData ? WITH_SCENARIO.exec(plain) : null))?.groups ?? {}
   const { method, status, scenario } = parts
-  if (SCRIPT.test(extension) && !method) return { kind: 'route map', key: '' }
+  const isScript = runsJsx || SCRIPT.test(extension)
+  if (isScript && !method) return { kind: 'route map', key: '' }
   const stem = parts.stem ?? (isData || !extension ? plain : `${plain}.${extension}`)
   return {
-    kind: isData ? 'data' : SCRIPT.test(extension) ? 'module' : 'asset',
+    kind: isData ? 'data' : isScript ? 'module' : 'asset',
     key: `${method?.toUpperCase() ?? 'GET'} ${toPath(folders, stem)}`,
     ...(status && { status: Number(status) }),
     ...(scenario && { scenario }),
@@ -88,11 +90,10 @@ const badName = (message: string): MockyardError => new MockyardError('BAD_ROUTE
 
 /** Something that belongs after the method stands before it. */
 const MISPLACED = new RegExp(`[^/](?:\\.tmpl|\\.[1-5]\\d\\d|@[\\w-]+(?:\\.\\d{3})?)${METHOD}[.@][^/]*$`, 'i')
-const UNLOADED_SCRIPT = /\.[jt]sx$/i
 
 /** A name that is valid, but was hardly meant to give the route that it does. */
 export function doubtAbout(relative: string, { kind, key }: MockName): string | undefined {
-  if (kind === 'asset' && UNLOADED_SCRIPT.test(relative)) {
+  if (kind === 'asset' && JSX.test(relative)) {
     return 'It is sent as it is, not run. To run it, end its name in .ts or .js.'
   }
   if (!key || !MISPLACED.test(relative)) return undefined

@@ -1,13 +1,16 @@
 import path from 'node:path'
 import type { Layer } from '../../../core/index.ts'
 import { isInside, withForwardSlashes } from '../../files/index.ts'
-import { isHiddenPath } from './name.ts'
+import { usesMsw } from '../../loader/index.ts'
+import { isHiddenPath, JSX } from './name.ts'
 
 /** Where a mock file stands. */
 export interface Place {
   /** Its path from its mock folder, with forward slashes. */
   relative: string
   layer: Layer
+  /** Whether it runs although it ends in `.tsx` or `.jsx`, as a file of MSW's handlers does that is named as a root. */
+  runsJsx: boolean
 }
 
 /** Gives nothing for a file that is no mock. A file that is named as a root is one, whatever it is called. */
@@ -17,7 +20,8 @@ export function placeOf(file: string, roots: readonly string[]): Place | undefin
     const folder = root === file ? path.dirname(root) : root
     const relative = withForwardSlashes(file.slice(folder.length)).replace(/^\//, '')
     const isRecorded = relative.startsWith('recorded/') || path.basename(folder) === 'recorded'
-    if (root === file || !isHiddenPath(relative)) return { relative, layer: isRecorded ? 'recording' : 'file' }
+    const runsJsx = root === file && JSX.test(file) && usesMsw(file)
+    if (root === file || !isHiddenPath(relative)) return { relative, layer: isRecorded ? 'recording' : 'file', runsJsx }
   }
   return undefined
 }

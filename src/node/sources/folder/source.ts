@@ -114,7 +114,7 @@ export class MockFolders implements Source {
   }
 
   /** Gives a promise only for a module. Nothing that it gives rejects. */
-  #load(file: string, { relative, layer }: Place): Promise<void> | undefined {
+  #load(file: string, { relative, layer, runsJsx }: Place): Promise<void> | undefined {
     const stats = statOf(file)
     if (!stats?.isFile()) return void this.#remove(file)
     const before = this.#attempts.get(file)
@@ -122,7 +122,7 @@ export class MockFolders implements Source {
     this.#attempts.set(file, attempt)
     try {
       const context = { directory: path.dirname(file), ...this.#engine.contextFor(displayPath(file), layer) }
-      const mock: MockFile = { file, name: parseMockName(relative), context }
+      const mock: MockFile = { file, name: parseMockName(relative, runsJsx), context }
       const doubt = before ? undefined : doubtAbout(relative, mock.name)
       if (doubt) this.#engine.problems.report({ level: 'warning', message: doubt, source: context.source })
       if (isModule(mock.name)) return this.#loadModule(mock, attempt)
@@ -187,7 +187,7 @@ export class MockFolders implements Source {
   #routeOf(file: string): string | undefined {
     const place = placeOf(file, this.paths)
     return attempt(() => {
-      const { kind, key } = parseMockName(place!.relative)
+      const { kind, key } = parseMockName(place!.relative, place!.runsJsx)
       const routes = kind === 'resource' ? `${key.replace(/\/$/, '')}/*` : key || '/*'
       return parseRouteKey(routes, this.#engine.contextFor('', place!.layer).base).route
     })
