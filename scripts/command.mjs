@@ -21,7 +21,7 @@ const withoutImportCalls = {
 }
 
 export function commandBundles(common) {
-  const output = { format: 'cjs', strict: true, comments: false }
+  const output = { format: 'cjs', strict: true, comments: false, charset: 'ascii' }
   return [
     {
       ...common,
