@@ -35,6 +35,6 @@ export function startServer(runtime: Runtime): Promise<Control> {
 }
 
 async function startAlone(runtime: Runtime): Promise<Control> {
-  await runtime.load()
+  await runtime.load({ defers: true })
   return (await openServer(runtime, { tls: await certificateFor(runtime.options) })).control
 }

@@ -8,13 +8,18 @@ let lastSequence = 0
 
 /** Sets of rules, indexed by path. Replacing one set costs only as much as that set. */
 export class RuleTable {
-  readonly #sets = new Map<string, { set: RuleSet; candidates: Candidate[] }>()
+  readonly #sets = new Map<string, { set: RuleSet; candidates: Candidate[] } | undefined>()
   readonly #byPattern = new PathTree()
   /** Rules with an `ownPath`, under their prefix in lower case. */
   #byPrefix: PathTree | undefined
 
+  /** Keeps a place in the lists for a set that comes later. */
+  reserve(id: string): void {
+    if (!this.#sets.has(id)) this.#sets.set(id, undefined)
+  }
+
   set(id: string, rules: readonly Rule[]): void {
-    this.delete(id)
+    if (this.#sets.get(id)) this.delete(id)
     const set: RuleSet = { id, rules, sequence: ++lastSequence, added: performance.now() }
     const candidates: Candidate[] = []
     rules.forEach((rule, index) => {
@@ -57,12 +62,12 @@ export class RuleTable {
 
   /** Every rule, once. */
   rules(): Rule[] {
-    return [...this.#sets.values()].flatMap(({ set }) => set.rules)
+    return [...this.#sets.values()].flatMap((one) => one?.set.rules ?? [])
   }
 
   /** Every rule under each of its patterns, set by set. */
   candidates(): Candidate[] {
-    return [...this.#sets.values()].flatMap(({ candidates }) => candidates)
+    return [...this.#sets.values()].flatMap((one) => one?.candidates ?? [])
   }
 
   #treeFor({ pattern }: Candidate): PathTree {

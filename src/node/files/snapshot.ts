@@ -34,6 +34,7 @@ export class Snapshot {
 
   /** Takes note of the files at or below a path that are not yet known. */
   include(target: string): void {
+    if (this.#seen.has(target) || this.#look(target)) return
     for (const file of this.#list(target)) if (!this.#seen.has(file)) this.#look(file)
   }
 

@@ -63,9 +63,7 @@ export class Watcher {
     return this.#started.then(() => {})
   }
 
-  /**
-   * Notes a file that the caller has written and loaded by itself. Otherwise the watcher would not report its deletion.
-   */
+  /** Takes stock of a file or folder that the caller is about to read, so that only later changes are reported. */
   takeNote(file: string): void {
     if (this.#covers(file)) this.#snapshot.include(file)
   }
@@ -76,13 +74,14 @@ export class Watcher {
     if (this.#nextGroup) this.#startSoon(this.#nextGroup)
   }
 
-  add(paths: string | Iterable<string>): void {
+  /** With `takesStock` false, whatever the caller does not pass to `takeNote` is reported as added. */
+  add(paths: string | Iterable<string>, { takesStock = true } = {}): void {
     for (const root of resolveAll(paths)) {
       if (this.#closed || this.#covers(root) || this.#isIgnored(root, statOf(root))) continue
       this.#nextGroup ??= this.#startSoon({ roots: new Set() })
       this.#nextGroup.roots.add(root)
       this.#roots.set(root, this.#nextGroup)
-      this.#snapshot.include(root)
+      if (takesStock) this.#snapshot.include(root)
     }
   }
 

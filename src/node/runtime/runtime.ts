@@ -1,6 +1,6 @@
 import { MockyardError } from '../../common/index.ts'
-import { type Control, createControl, inspection, LocalService } from '../../control/index.ts'
-import type { Engine } from '../../core/index.ts'
+import { type Control, createControl, inspection, isAdminPath, LocalService } from '../../control/index.ts'
+import type { Engine, RequestContext } from '../../core/index.ts'
 import { ModuleLoader } from '../loader/index.ts'
 import type { HostName, ResolvedOptions } from '../options/index.ts'
 import { Backend } from '../proxy/index.ts'
@@ -60,13 +60,24 @@ export class Runtime {
     this.#closers.push(close)
   }
 
-  async load(): Promise<void> {
-    await this.#sources.load()
+  /** With `defers`, the mock files that can wait are left to `start`, or to the first request that needs them. */
+  async load({ defers = false } = {}): Promise<void> {
+    // A plugin is set up when all mocks are there, and must see the very first request.
+    await this.#sources.load(defers && !this.options.plugins?.length)
     if (this.options.record) await this.#startRecording()
   }
 
-  /** Sets the plugins up and starts watching. */
+  /** Whether a request can be answered while files are still deferred. A miss cannot: its hints come from all rules. */
+  readonly prepareFor = async (context: RequestContext): Promise<boolean> => {
+    const loading = !isAdminPath(context.request.path) && this.#sources.loadFor(context.request.segments)
+    if (!loading) return false
+    await loading
+    return context.candidatesAt().length > 0
+  }
+
+  /** Loads what was deferred, sets the plugins up and starts watching. */
   async start(control: Control): Promise<void> {
+    await this.#sources.loadDeferred()
     for (const plugin of this.options.plugins ?? []) {
       await plugin.setup?.(control)
       this.onClose(() => plugin.close?.())

@@ -49,7 +49,7 @@ export class Host {
   readonly #createRequest: NonNullable<HostOptions['createRequest']>
   readonly #open = new OpenRequests()
   readonly #batch = new WriteBatch()
-  #loading: Promise<undefined> | undefined
+  #hold: ((context: RequestContext) => Promise<undefined>) | undefined
   #isClosed = false
 
   constructor({ engine, backend, guard, control, createRequest, ...parts }: HostOptions) {
@@ -62,7 +62,7 @@ export class Host {
       backend,
       admit: (context) => {
         const refused = guard?.refuseHost(context.request)
-        return refused ? noteRefusal(refused, context) : this.#loading
+        return refused ? noteRefusal(refused, context) : this.#hold?.(context)
       },
       control:
         control && ((context) => (isAdminPath(context.request.path) ? serveControl(context, control) : undefined)),
@@ -71,13 +71,19 @@ export class Host {
     })
   }
 
-  /** Holds requests back until `ready` settles. If it rejects, they are answered with its error. */
-  holdUntil(ready: Promise<unknown>): void {
-    const loading = (this.#loading = ready.then(() => {
-      if (this.#loading === loading) this.#loading = undefined
+  /**
+   * Holds requests back until `ready` settles, apart from those that `mayGoAhead` lets through. If it rejects, they are
+   * answered with its error.
+   */
+  holdUntil(ready: Promise<unknown>, mayGoAhead?: (context: RequestContext) => Promise<boolean>): void {
+    const hold = (this.#hold = async (context) => {
+      if (!(await mayGoAhead?.(context))) await ready
       return undefined
-    }))
-    loading.catch(() => {})
+    })
+    ready.then(
+      () => this.#hold === hold && (this.#hold = undefined),
+      () => {},
+    )
   }
 
   /** A request listener, and with `next` a middleware. */

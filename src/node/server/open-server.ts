@@ -13,7 +13,7 @@ export async function certificateFor({ https, cert, key }: ResolvedOptions): Pro
   return https ? (await loadTls()).loadCertificate({ cert, key }) : undefined
 }
 
-/** Serves a runtime whose mocks are loaded. */
+/** Serves a runtime that has loaded. */
 export async function openServer(
   runtime: Runtime,
   how: Pick<ListenerOptions, 'tls' | 'heldElsewhere'>,
@@ -25,7 +25,7 @@ export async function openServer(
   runtime.onClose(() => listener.close())
   const control = listener.ready.then(() => runtime.createControl(listener))
   const started = control.then((made) => runtime.start(made))
-  host.holdUntil(started)
+  host.holdUntil(started, runtime.prepareFor)
   await started
   return { listener, control: await control }
 }

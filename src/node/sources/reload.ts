@@ -35,7 +35,9 @@ export class ReloadLoop {
   /** The first load, which is synchronous if the source is. */
   start(): Awaitable<void> {
     const source = this.#source
-    this.#watcher?.add([...source.paths, ...(source.loader?.files() ?? [])])
+    source.notesFilesWith?.((file) => this.#watcher?.takeNote(file))
+    this.#watcher?.add(source.paths, { takesStock: !source.notesFilesWith })
+    this.#watcher?.add(source.loader?.files() ?? [])
     return (this.#firstLoad = source.mustLoad ? source.load([], this.#dependOn) : this.#load([]))
   }
 
@@ -43,11 +45,6 @@ export class ReloadLoop {
   async resume(): Promise<void> {
     this.#watcher?.resume()
     await this.#watcher?.ready
-  }
-
-  /** For a file that the source takes in without waiting for the watcher. */
-  takeNote(file: string): void {
-    this.#watcher?.takeNote(file)
   }
 
   async close(): Promise<void> {

@@ -13,6 +13,11 @@ export interface Source {
   /** Whether a failure of the first load stops the start. Otherwise it is reported, as later ones are. */
   readonly mustLoad?: boolean
   /**
+   * For a source of many files. The watcher then does not look at all of `paths` before the first load, and the source
+   * passes each file to `takeNote` just before it reads it.
+   */
+  notesFilesWith?(takeNote: (file: string) => void): void
+  /**
    * Reads the files and sets the rules. If it throws, the last rules go on serving. The first call has no changes.
    * Call `dependOn` before reading a file outside `paths`.
    */

@@ -31,18 +31,27 @@ export class Sources {
     this.recordings = path.join(mockFolderOf(context.options), 'recorded')
   }
 
-  async load(): Promise<void> {
+  /** With `defers`, some mock files are left to `loadFor` and `loadDeferred`. */
+  async load(defers: boolean): Promise<void> {
     const { options } = this.#context
     const given = pathsOf(options).map((one) => ({ kind: kindOf(one), path: one }))
     const roots = given.flatMap((one) => (one.kind ? [] : one.path))
     if (options.record && !roots.includes(path.dirname(this.recordings))) roots.push(this.recordings)
-    if (roots.length > 0) await this.#start((this.#folders = new MockFolders(roots, this.#context)))
+    if (roots.length > 0) await this.#start((this.#folders = new MockFolders(roots, this.#context, defers)))
     for (const kind of SOURCE_KINDS) {
       const ofKind = [...namedByOptions(options), ...given].filter((one) => one.kind === kind)
       for (const file of new Set(ofKind.map((one) => path.resolve(one.path)))) {
         await this.#start((await kind.open()).createSource(file, this.#context))
       }
     }
+  }
+
+  loadFor(segments: string[]): Promise<void> | undefined {
+    return this.#folders?.loadFor(segments)
+  }
+
+  async loadDeferred(): Promise<void> {
+    await this.#folders?.loadDeferred()
   }
 
   watch(): void {
@@ -52,10 +61,7 @@ export class Sources {
 
   /** Takes in a mock file that was just written or deleted, without waiting for the watcher. */
   async refresh(file: string): Promise<void> {
-    if (!this.#folders) return
-    // The folders' loop is the first to start.
-    this.#loops[0]?.takeNote(path.resolve(file))
-    await this.#folders.refresh(file)
+    await this.#folders?.refresh(file)
   }
 
   /** The editor's code loads on first use. */

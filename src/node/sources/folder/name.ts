@@ -14,9 +14,12 @@ export interface MockName {
 }
 
 const PLAIN_NAME = /^[\w.-]+$/
-const DATA = /^(json[5c]?|ya?ml)$/i
-const SCRIPT = /^[cm]?[jt]s$/i
+const EXTENSION = /(?<=.)\.[^.\]]+$/s
+const DATA = /.\.(json[5c]?|ya?ml)$/is
+const SCRIPT = /.\.[cm]?[jt]s$/is
 export const JSX: RegExp = /\.[jt]sx$/i
+const RULES = /\.rules\.\w+$/i
+const RESOURCE = /.\.resource\.\w+$/is
 
 const METHOD = `\\.(?<method>${[...METHODS, 'ALL'].join('|')})`
 const STATUS = '\\.(?<status>[1-5]\\d\\d)'
@@ -30,24 +33,29 @@ export function isHiddenPath(relative: string): boolean {
   return relative.split('/').some((name, at, names) => isHidden(name, at < names.length - 1))
 }
 
+/** Takes a file's name without its folders. */
+export function kindOfMock(name: string, runsJsx: boolean): MockName['kind'] {
+  if (DATA.test(name)) return RULES.test(name) ? 'rules' : RESOURCE.test(name) ? 'resource' : 'data'
+  if (!runsJsx && !SCRIPT.test(name)) return 'asset'
+  return WITH_METHOD.test(name.slice(0, name.lastIndexOf('.')).replace(TEMPLATE, '')) ? 'module' : 'route map'
+}
+
 /** Takes a path from the mock folder, with forward slashes. */
 export function parseMockName(relative: string, runsJsx = false): MockName {
   // macOS may store an accent as a character of its own, while clients send it joined to its letter.
   const folders = relative.normalize().split('/')
-  const [, whole = '', extension = ''] = /^(.+?)(?:\.([^.\]]+))?$/s.exec(folders.pop()!) ?? []
-  const isData = DATA.test(extension)
-  if (isData && /\.rules$/i.test(whole)) return { kind: 'rules', key: '' }
-  const resource = isData && /^(.+)\.resource$/is.exec(whole)?.[1]
-  if (resource) return { kind: 'resource', key: toPath(folders, resource) }
+  const name = folders.pop()!
+  const kind = kindOfMock(name, runsJsx)
+  if (kind === 'rules' || kind === 'route map') return { kind, key: '' }
+  const whole = name.replace(EXTENSION, '')
+  if (kind === 'resource') return { kind, key: toPath(folders, whole.slice(0, -'.resource'.length)) }
 
   const plain = whole.replace(TEMPLATE, '')
-  const parts = (WITH_METHOD.exec(plain) ?? (isData ? WITH_SCENARIO.exec(plain) : null))?.groups ?? {}
+  const parts = (WITH_METHOD.exec(plain) ?? (kind === 'data' ? WITH_SCENARIO.exec(plain) : null))?.groups ?? {}
   const { method, status, scenario } = parts
-  const isScript = runsJsx || SCRIPT.test(extension)
-  if (isScript && !method) return { kind: 'route map', key: '' }
-  const stem = parts.stem ?? (isData || !extension ? plain : `${plain}.${extension}`)
+  const stem = parts.stem ?? (kind === 'data' ? plain : plain + name.slice(whole.length))
   return {
-    kind: isData ? 'data' : isScript ? 'module' : 'asset',
+    kind,
     key: `${method?.toUpperCase() ?? 'GET'} ${toPath(folders, stem)}`,
     ...(status && { status: Number(status) }),
     ...(scenario && { scenario }),

@@ -18,8 +18,8 @@ export function placeOf(file: string, roots: readonly string[]): Place | undefin
   for (const root of roots) {
     if (!isInside(root, file)) continue
     const folder = root === file ? path.dirname(root) : root
-    const relative = withForwardSlashes(file.slice(folder.length)).replace(/^\//, '')
-    const isRecorded = relative.startsWith('recorded/') || path.basename(folder) === 'recorded'
+    const relative = withForwardSlashes(file.slice(folder.length + (folder.endsWith(path.sep) ? 0 : 1)))
+    const isRecorded = relative.startsWith('recorded/') || folder.endsWith(`${path.sep}recorded`)
     const runsJsx = root === file && JSX.test(file) && usesMsw(file)
     if (root === file || !isHiddenPath(relative)) return { relative, layer: isRecorded ? 'recording' : 'file', runsJsx }
   }

@@ -25,7 +25,7 @@ export interface MockFile {
 
 const BARE_PLACEHOLDER = /"\s*:\s*\{\{|\[\s*\{\{/
 
-export const isModule = ({ kind }: MockName): boolean => kind === 'module' || kind === 'route map'
+export const isModule = ({ kind }: Pick<MockName, 'kind'>): boolean => kind === 'module' || kind === 'route map'
 
 /** The text that a file's rules are made from, or nothing if the file is streamed for each request. */
 export function textOf({ file, name }: MockFile, size: number): string | undefined {

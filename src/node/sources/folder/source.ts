@@ -16,6 +16,7 @@ import type { ModuleLoader } from '../../loader/index.ts'
 import { DataFile } from '../database/data-file.ts'
 import { resourceLayout } from '../database/layouts.ts'
 import type { Source, SourceContext } from '../source.ts'
+import { DeferredFiles } from './deferred.ts'
 import { HandlerLists } from './handler-lists.ts'
 import { doubtAbout, parseMockName } from './name.ts'
 import { Overlaps } from './overlaps.ts'
@@ -44,9 +45,13 @@ export class MockFolders implements Source {
   readonly #brokenModules = new Set<string>()
   /** The resource files that are saved to. Each outlives its reloads, because writes may be waiting for it. */
   readonly #savedFiles = new Map<string, DataFile>()
+  readonly #deferred: DeferredFiles | undefined
+  #takeNote: (file: string) => void = () => {}
   #locked: Error | undefined
 
-  constructor(paths: string[], context: SourceContext) {
+  /** With `defers`, the first load leaves some files to `loadFor` and `loadDeferred`. */
+  constructor(paths: string[], context: SourceContext, defers: boolean) {
+    this.#deferred = defers ? new DeferredFiles(context.engine, (files) => this.#loadAll(files)) : undefined
     this.paths = paths
     this.loader = context.loader
     this.#context = context
@@ -55,11 +60,28 @@ export class MockFolders implements Source {
     this.#handlerLists = new HandlerLists(context.engine)
   }
 
+  notesFilesWith(takeNote: (file: string) => void): void {
+    this.#takeNote = takeNote
+    // A module may import a deferred file, and so read it sooner.
+    this.loader.fileNeeded.on((file) => this.#deferred?.has(file) && takeNote(file))
+  }
+
   async load(changes: Change[]): Promise<void> {
     // A reload is not awaited, so that a module's top-level await cannot hold back the next change.
     if (changes.length > 0) return void this.#update(changes.map(({ file }) => file))
-    await this.#loadAll(new Set(this.paths.flatMap((root) => this.#list(root))))
+    const files = [...new Set(this.paths.flatMap((root) => this.#list(root)))]
+    await this.#loadAll(this.#deferred?.sift(files, this.paths) ?? files)
     if (this.#locked) throw this.#locked
+    if (!this.#deferred) this.#overlaps.report()
+  }
+
+  loadFor(segments: string[]): Promise<void> | undefined {
+    return this.#deferred?.loadFor(segments)
+  }
+
+  async loadDeferred(): Promise<void> {
+    await this.#deferred?.loadAll()
+    this.#overlaps.report()
   }
 
   refresh(file: string): Promise<void> {
@@ -70,34 +92,39 @@ export class MockFolders implements Source {
 
   async close(): Promise<void> {
     this.#attempts.clear()
+    this.#deferred?.clear()
     for (const file of this.#savedFiles.values()) await file.close()
   }
 
   #list(root: string): string[] {
     if (!statOf(root)?.isDirectory()) return [root]
     return walk(root, {
-      skip(name, file, isFolder) {
-        if (name.startsWith('.')) removeIfAbandonedDraft(file)
-        return isHidden(name, isFolder)
+      skip: (name, file, isFolder) => {
+        if (!isHidden(name, isFolder)) return false
+        removeIfAbandonedDraft(file)
+        // Modules may import it.
+        this.#takeNote(file)
+        return true
       },
       onError: (error, folder) => this.#refuse(folder, error),
     })
   }
 
-  #update(changed: string[]): Promise<void> {
+  async #update(changed: string[]): Promise<void> {
     const real = changed.filter((file) => this.#isNewMock(file) || !this.loader.isCurrent(file))
-    if (real.length === 0) return Promise.resolve()
+    if (real.length === 0) return
     const importers = real.flatMap((file) => this.loader.invalidate(file))
     // Broken modules are tried again at every change. The fix may be in a file that they do not import, such as a new
     // file behind an alias.
-    return this.#loadAll(new Set([...real, ...importers, ...this.#brokenModules]))
+    await this.#loadAll(new Set([...real, ...importers, ...this.#brokenModules]))
+    this.#overlaps.report()
   }
 
   #isNewMock(file: string): boolean {
     return !this.#attempts.has(file) && placeOf(file, this.paths) !== undefined
   }
 
-  async #loadAll(files: Set<string>): Promise<void> {
+  async #loadAll(files: Iterable<string>): Promise<void> {
     const modules = new Map<string, Promise<void>>()
     for (const file of files) {
       const place = placeOf(file, this.paths)
@@ -110,14 +137,14 @@ export class MockFolders implements Source {
     }
     if (modules.size > 0) await atMost(PATIENCE_MS, Promise.all(modules.values()))
     for (const file of modules.keys()) this.#warnOfWaiting(file)
-    this.#overlaps.report()
   }
 
   /** Gives a promise only for a module. Nothing that it gives rejects. */
   #load(file: string, { relative, layer, runsJsx }: Place): Promise<void> | undefined {
+    const before = this.#attempts.get(file)
+    if (!before) this.#takeNote(file)
     const stats = statOf(file)
     if (!stats?.isFile()) return void this.#remove(file)
-    const before = this.#attempts.get(file)
     const attempt: Attempt = {}
     this.#attempts.set(file, attempt)
     try {
