@@ -26,7 +26,8 @@ export class RedisLink extends Link {
   #unansweredBeats = 0
   /** Outages are not reported during the first try, or after closing. */
   #reported: 'up' | 'down' | undefined
-  #hasFoundLoss = false
+  /** When this process made a write that it has found to be lost, until Redis is told. */
+  #lostWriteAt: number | undefined
   #lostAt: number | undefined
 
   constructor(url: string, problems: Problems) {
@@ -125,19 +126,19 @@ export class RedisLink extends Link {
     const reply = await runScript(client, this.#address, this.id, script, args)
     const { value, writes, wrote } = JSON.parse(reply) as { value?: unknown; writes: number; wrote?: true }
     const isLost = before && before.until > Date.now() && writes < before.writes + (wrote ? 1 : 0)
-    if (isLost && this.#written.delete(scope)) this.#hasFoundLoss = true
+    if (isLost && this.#written.delete(scope)) this.#lostWriteAt = before.until - lifeOfCount(scope)
     if (wrote) this.#written.set(scope, { writes, until: sentAt + lifeOfCount(scope) })
     return value
   }
 
   /** Hears from every connection, tells Redis of a loss that this process has found, and learns of any other. */
   async #pulse(): Promise<void> {
-    const hasFoundLoss = this.#hasFoundLoss
+    const lostWriteAge = this.#lostWriteAt && Date.now() - this.#lostWriteAt
     const [lostAt] = await this.#use((clients) =>
-      Promise.all([this.#run(clients, 'pulse', ['', hasFoundLoss]), this.call('members'), clients.feed.ping()]),
+      Promise.all([this.#run(clients, 'pulse', ['', lostWriteAge]), this.call('members'), clients.feed.ping()]),
     )
     this.#unansweredBeats = 0
-    if (hasFoundLoss) this.#hasFoundLoss = false
+    if (lostWriteAge !== undefined) this.#lostWriteAt = undefined
     for (const [scope, { until }] of this.#written) if (until < Date.now()) this.#written.delete(scope)
     if (lostAt === this.#lostAt) return
     if (lostAt) await this.#catchUp()

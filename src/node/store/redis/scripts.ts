@@ -219,9 +219,9 @@ export const SCRIPTS: Record<Script, string> = {
     call('ZADD', key('scopes'), now() + lifeMs, other)
     call('ZREMRANGEBYSCORE', key('scopes'), 0, now())`),
   scopes: reads('', `return list(call('ZRANGEBYSCORE', key('scopes'), now(), 'inf'))`),
-  // Several instances find the same loss, and it is noted once.
-  pulse: writes('hasLost', `
+  // Several instances find the same loss, some of them late. One noted just now, or since the lost write, is that loss.
+  pulse: writes('lostWriteAge', `
     call('HSETNX', scope, 'version', 0)
-    if hasLost and now() - number('lostAt') > 10000 then call('HSET', scope, 'lostAt', now()) end
+    if lostWriteAge and now() - number('lostAt') > math.max(10000, lostWriteAge) then call('HSET', scope, 'lostAt', now()) end
     return tonumber(call('HGET', scope, 'lostAt') or '')`),
 }
