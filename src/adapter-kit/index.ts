@@ -89,8 +89,10 @@ export {
   mediaTypeOf,
   nativeRequire,
   NodeModule,
+  numberInYaml11,
   openFile,
   parseData,
+  parseLooseYaml,
   readBytes,
   readData,
   readText,
@@ -102,6 +104,8 @@ export {
   type WatchOptions,
   withForwardSlashes,
   writeAtomic,
+  yamlLibrary,
+  yamlType,
 } from '../node/files/index.ts'
 export {
   type Certificate,

@@ -179,6 +179,15 @@ describe('a mock file', () => {
     ])
   })
 
+  test.each([
+    ['body: ["a\nb",\n2]', ['a b', 2]],
+    ['body:\n  a: "x"# note\n  b: |\n\t\n  1.0: { c }', { a: 'x', b: '', 1: { c: null } }],
+    ['--- body: [!!set { a }, !!pairs [b: 1]]', [{ a: null }, [['b', 1]]]],
+    ['body: [2023-02-30, 2001-12-14 21:59:43.1 -5]', ['2023-03-02T00:00:00.000Z', '2001-12-15T02:59:43.100Z']],
+  ])('may be as loose as %j', async (yaml, body) => {
+    expect((await replyFrom(yaml)).json).toEqual(body)
+  })
+
   test('takes values from each request with !env, and they stay data', async () => {
     const yaml =
       'body:\n  url: !env req.url\n  team: !env req.headers.x-team\n  no: !env req.a.b\n  pid: !env process.pid'

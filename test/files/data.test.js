@@ -113,6 +113,11 @@ describe('parsing', () => {
     ['a.json5', '{\na: 1 1 }', /a\.json5:2: Invalid JSON5/],
     ['a.yaml', 'a: 1\n\tb: 2', /a\.yaml:2: .*tab/],
     ['a.yaml', 'a:\u00a01\nb: 2', /a\.yaml:1: .*no-break space/],
+    ['a.yaml', 'a: 1\nb: "x\n\nc: "y"', /a\.yaml:2: .*not closed/],
+    ['a.yaml', 'a: 1\nb:2\n# c\nc: 3', /a\.yaml:2: .*a colon and a space/],
+    ['a.yaml', 'a: 1\nb: c: d', /a\.yaml:2: .*":" cannot stand here.*in quotes/],
+    ['a.yaml', 'a: 1\nb: @ada', /a\.yaml:2: .*"@ada" cannot stand here/],
+    ['a.yaml', 'a:\n- "x" b: 1', /a\.yaml:2: .*"b:" cannot stand here/],
     ['a.yaml', 'a: 1\na: 2', /a\.yaml:2: .*"a" is repeated/],
     ['a.yaml', 'a: 1\n---\nb: 2', /a\.yaml:2: .*second YAML document/],
     ['a.yaml', 'a: &a\n  b: *a', /a\.yaml:2: .*no anchor/],
@@ -120,6 +125,27 @@ describe('parsing', () => {
     ['a.yaml', ['a0: &a0 lol', ...laughs].join('\n'), /aliases make the data too large/],
   ])('%s: a fault names its line %#', (file, text, message) => {
     expect(failure(() => parseData(text, file))).toMatch(message)
+  })
+
+  // Another parser is the judge here, since files that it reads have been served.
+  test.each([
+    'a: [\n  1,\n]\nb: {\n  c: 2\n}',
+    'a: [1,\t2]\nb:\t{ c: 3 }',
+    'a: \u001b[0m\nb: "\u0007\u007f"\nc: |\n  \u0000😀\ufeff\n',
+    'a: "C:\\\\tmp\\"\nb: "x"',
+    "a: 'x''\n\nb: 'y''",
+    'a: [1]:\n',
+    '# header\n\ufeffa: 1',
+    '# header\n   some\n text',
+    '---\n  [1,\n2]',
+    '|2\n   indented\n  text\n',
+    '%YAML 1.2\n%YAML 1.2\n---\na: 1',
+    '%YAML 1.1\n---\n[yes, N, off, 010, 08, 0b11, -0x1F, 1_000, 1:30, 1:30.5, 0o7]',
+    '[yes, 010, 0b11, -0x1F, 1_000, 1:30, 0o7, -.5, 1e3, True, ~]',
+    '[!!str 1, !!int "2", !!float 3, !!bool no, !mine 4, ! 5, !<tag:yaml.org,2002:int> 6, !mine { a: 1 }]',
+    '%TAG !y! tag:yaml.org,2002:\n---\n- !y!int "1"',
+  ])('YAML %j is read as the yaml package reads it', (text) => {
+    expect(parseData(text, 'a.yaml').value).toEqual(YAML.parse(text, { logLevel: 'error' }))
   })
 
   test.each(['a.json', 'a.json5', 'a.yaml'])('%s nests 200 levels and no more', (file) => {

@@ -209,6 +209,14 @@ test('a large YAML document serves, and a fault has the line of the map that hol
   expect(log()).toContain(`api.yaml:${text.split('\n').findIndex((line) => line.includes('whole'))}:`)
 })
 
+test('a large YAML document may have lines in quotes with no indentation, and keeps long integers', async () => {
+  const example = '{ text: "a\nb", id: 9007199254740993, mask: 0b11 }'
+  const operation = `{ get: { responses: { 200: { content: { application/json: { example: ${example} } } } } } }`
+  const text = `openapi: 3.0.3\npaths:\n  /a: ${operation}\n# ${'-'.repeat(300_000)}\n`
+  const { ask } = await serveFiles({ 'api.yaml': text }, { openapi: 'api.yaml' })
+  expect((await ask('/a')).text).toBe('{"text":"a b","id":9007199254740993,"mask":3}')
+})
+
 test("each value of a server's variable is served", async () => {
   const variables = { version: { default: 'v2', enum: ['v1', 'v2'] }, zone: { default: 'eu', enum: ['eu', 'us'] } }
   const servers = [{ url: 'https://api.example.com/{version}/{zone}', variables }]

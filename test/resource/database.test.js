@@ -2,6 +2,7 @@ import fs from 'node:fs'
 import fc from 'fast-check'
 import { resource } from 'mockyard'
 import { describe, expect, onTestFinished, test, vi } from 'vitest'
+import YAML from 'yaml'
 import { parseExact, stringifyExact } from '../../src/json/index.ts'
 import { startCli } from '../support/cli.js'
 import { project } from '../support/project.js'
@@ -268,6 +269,60 @@ describe('the saved text', () => {
     expect((await restarted.call('GET /posts')).text).toBe(
       '[{"id":2,"title":"no"},{"id":3,"p":1.10},{"n":9007199254740993,"id":4}]',
     )
+  })
+
+  test.each([
+    [
+      'a value, with its comment',
+      '- id: 1   # first\n  n:   0x1F # hex\n  t: |  # text\n    old\n',
+      ['PATCH /posts/1', { t: 'a\nb' }],
+      '- id: 1   # first\n  n:   0x1F # hex\n  t: |-  # text\n    a\n    b\n',
+    ],
+    [
+      'a row, with the comment above it',
+      '- id: 1 # one\n\n# two\n- id: 2\n  # n: 2\n\n# three\n- id: 3\n',
+      ['DELETE /posts/2'],
+      '- id: 1 # one\n\n# three\n- id: 3\n',
+    ],
+    ['the first field', '- a: 1\n  id: 1 # id\n', ['PUT /posts/1', {}], '- id: 1 # id\n'],
+    ['the last row', '# rows\n- id: 1\n# - id: 2\n', ['DELETE /posts/1'], '# rows\n[]\n# - id: 2\n'],
+    ['the first row', '---\n[] # none\n', ['POST /posts', { id: 1 }], '---\n# none\n- id: 1\n'],
+    [
+      'a row in the same indentation',
+      '- id: 1\r\n  by:\r\n      tags:\r\n      - a\r\n# end\r\n',
+      ['POST /posts', { id: 2, by: { tags: ['1', '<<', 'a: b'] } }],
+      '- id: 1\r\n  by:\r\n      tags:\r\n      - a\r\n- id: 2\r\n  by:\r\n      tags:\r\n      - "1"\r\n      - "<<"\r\n      - "a: b"\r\n# end\r\n',
+    ],
+    [
+      'a row in brackets',
+      '[\n  {id: 1}, # one\n  {id: 2} # two\n]\n',
+      ['POST /posts', { id: 3, t: 'a, b' }],
+      '[\n  {id: 1}, # one\n  {id: 2}, # two\n  { id: 3, t: "a, b" }\n]\n',
+    ],
+    ['a field in brackets', '- {id: 1, 200: a, b} # c\n', ['PUT /posts/1', { 200: 1 }], '- {id: 1, 200: 1} # c\n'],
+    [
+      'text that YAML 1.1 would misread',
+      '%YAML 1.1\n---\n- id: 1\n  on_sale: yes\n',
+      ['PATCH /posts/1', { country: 'NO' }],
+      '%YAML 1.1\n---\n- id: 1\n  on_sale: yes\n  country: "NO"\n',
+    ],
+  ])('of YAML changes only in %s', async (_what, before, request, after) => {
+    const { call, read } = await serveFile('posts.resource.yaml', before, { save: true })
+    await call(...request)
+    expect(read()).toBe(after)
+  })
+
+  test.each(['block', 'flow'])('of YAML in %s style holds any value for another parser', async (collectionStyle) => {
+    const rows = [{ id: 1, a: [1, { b: 'x\ny' }], c: {} }, { id: 2 }]
+    const text = `# top\n${YAML.stringify(rows, { collectionStyle })}# end\n`
+    const { call, get, read } = await serveFile('posts.resource.yaml', text, { save: true })
+    const odd = fc.constantFrom('a\nb', 'a\n\n', ' a\n', '\n', 'null', '1e3', '- a', 'a #b', '', 'k'.repeat(1100))
+    const value = fc.oneof(odd, fc.jsonValue({ maxDepth: 2 }), fc.dictionary(odd, fc.array(odd), { maxKeys: 2 }))
+    for (const fields of fc.sample(fc.dictionary(fc.constantFrom('a', 'b', 'c'), value), { seed: 1, numRuns: 40 })) {
+      expect((await call('PUT /posts/1', fields)).status).toBe(200)
+      expect(read()).toMatch(/^# top\n[^]*\n# end\n$/)
+      expect(YAML.parse(read())).toEqual(await get('/posts'))
+    }
   })
 
   test('changes one item only where YAML shares a value', async () => {

@@ -2,7 +2,7 @@ import path from 'node:path'
 import { parseJson } from './data/json.ts'
 import { parseJson5 } from './data/json5.ts'
 import type { Data } from './data/parsed.ts'
-import { parseYaml } from './data/yaml.ts'
+import { parseYaml } from './data/yaml/data.ts'
 import { readText } from './decode.ts'
 
 const PARSERS = { json: parseJson, json5: parseJson5, yaml: parseYaml }
