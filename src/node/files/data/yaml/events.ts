@@ -16,7 +16,7 @@ const SLIPS = new Map([
 /** Faults that it cannot go on from. It starts again, with spaces in place of the group in `around`. */
 const MENDS: { reason: RegExp; around: RegExp; onlyIfLoose?: true }[] = [
   // Text that is never closed ends at a quote that ends its line, even at an escaped one, as in "C:\\tmp\".
-  { reason: /^deficient|quoted scalar$/, around: /(?<=('(?=')|\\(?=")).(?:[ \t]*[\r\n][ \t\r\n]*)?)/dy },
+  { reason: /^deficient|quoted scalar$/, around: /(?<=('(?=')|\\(?=")).(?:(?:\r\n?|\n)[ \t]*)?)/dy },
   // A comment with no space before it, a line of nothing but tabs, and a key on the line of `---`.
   { reason: /^(bad indentation|missed comma|end of)/, around: /(?<=["'\]},])(#[^\r\n]*)/dy, onlyIfLoose: true },
   { reason: /^tab/, around: /(?<=^ *)(\t[ \t]*)$/dmy, onlyIfLoose: true },
