@@ -7,6 +7,7 @@ export {
   count,
   describeError,
   type Fields,
+  forbidden,
   getOwn,
   groupPairs,
   hasMark,

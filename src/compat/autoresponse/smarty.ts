@@ -5,9 +5,9 @@ import path from 'node:path'
 import {
   createFile,
   type Fields,
+  forbidden,
   isInside,
   isObject,
-  MockyardError,
   parseData,
   readText,
   realPath,
@@ -61,7 +61,7 @@ export async function runSmarty(call: MockCall, file: MockFile, options: SmartyO
 export function refuseRenderFile(instance: Instance, file: string): void {
   const options = instance.config.processor?.smarty as SmartyOptions | undefined
   if (realPath(file) !== realPath(renderFileOf(instance, options))) return
-  throw new MockyardError('FORBIDDEN', 'The render file for Smarty is not a mock.', { status: 403 })
+  throw forbidden('The render file for Smarty is not a mock.')
 }
 
 const renderFileOf = ({ folder }: Instance, options?: SmartyOptions): string =>

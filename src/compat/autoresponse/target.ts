@@ -1,6 +1,6 @@
 // From a rule that fits to the file or the backend that answers.
 import path from 'node:path'
-import { fileInside, getOwn, MockyardError, show, withForwardSlashes } from '../../adapter-kit/index.ts'
+import { fileInside, forbidden, getOwn, show, withForwardSlashes } from '../../adapter-kit/index.ts'
 import type { Instance } from './instance.ts'
 import type { Hit, Matcher, Search } from './matchers.ts'
 import type { MockTarget } from './types.ts'
@@ -71,6 +71,6 @@ function fillProxy(written: string, { params }: Hit): string {
   return written.replace(VARIABLE, (_, name) => {
     const value = getOwn(params, name) ?? ''
     if (/^[\w-]*$/.test(value)) return value
-    throw new MockyardError('FORBIDDEN', `${show(value)} cannot be part of a proxy's address.`, { status: 403 })
+    throw forbidden(`${show(value)} cannot be part of a proxy's address.`)
   })
 }

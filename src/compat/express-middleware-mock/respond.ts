@@ -9,6 +9,7 @@ import {
   type FileRoutes,
   isObject,
   jsonReply,
+  forbidden,
   MockyardError,
   readData,
   safeJoin,
@@ -97,7 +98,7 @@ function projectFile(name: string): string {
   const relative = withForwardSlashes(path.relative(process.cwd(), name))
   const file = !/(^|\/)\./.test(relative) && safeJoin(process.cwd(), relative)
   if (file) return file
-  throw new MockyardError('FORBIDDEN', `${show(name)} is hidden, or outside the project.`, { status: 403 })
+  throw forbidden(`${show(name)} is hidden, or outside the project.`)
 }
 
 /** RFC 6266. */
