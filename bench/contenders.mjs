@@ -39,6 +39,18 @@ export const mockyardWithModules = (count) =>
     lastOf(count),
   )
 
+export const mockyardWithImports = (count) =>
+  mockyard(
+    Object.fromEntries([
+      ['mocks/_item.ts', `export const itemOf = ${itemOf}`],
+      ...upTo(count).map((n) => [
+        `mocks${pathOf(n)}.get.ts`,
+        `import { itemOf } from '../_item.ts'\nexport default (): object => itemOf(${n})\n`,
+      ]),
+    ]),
+    lastOf(count),
+  )
+
 /** Recorded answers of one path, which differ in their query. */
 export function mockyardWithVariants(count) {
   const rules = upTo(count).map((n) => ({

@@ -2,12 +2,14 @@ import assert from 'node:assert/strict'
 import fs from 'node:fs'
 import path from 'node:path'
 import { setTimeout as sleep } from 'node:timers/promises'
-import { bare, handlerOf, mockyardWithFiles, mockyardWithModules, pathOf } from '../contenders.mjs'
+import { bare, handlerOf, mockyardWithFiles, mockyardWithImports, mockyardWithModules, pathOf } from '../contenders.mjs'
 import { ask, firstAnswers, start } from '../measure.mjs'
 import { median, number, printTable, spread } from '../report.mjs'
 
 const FILES = 2000
 const SAVES = 20
+/** The control API waits for every file. */
+const ALL_LOADED = { path: '/__mockyard/api/problems', answer: [] }
 
 /** From the write of a file to the first answer that shows it. */
 async function saveTimes(contender, suffix, contentOf) {
@@ -36,6 +38,9 @@ export async function run({ rounds }) {
     '10 TypeScript files': mockyardWithModules(10),
     '2,000 JSON files': json,
     '2,000 TypeScript files': modules,
+    '2,000 TypeScript files that import a helper': mockyardWithImports(FILES),
+    '2,000 JSON files, until all have loaded': { ...json, request: ALL_LOADED },
+    '2,000 TypeScript files, until all have loaded': { ...modules, request: ALL_LOADED },
     '10 TypeScript files, empty cache': { ...mockyardWithModules(10), isFirstStart: true },
     '2,000 TypeScript files, empty cache': { ...modules, isFirstStart: true },
   }
