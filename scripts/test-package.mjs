@@ -1,7 +1,7 @@
 // Tries the package as users get it: packed, installed elsewhere, from a git URL and from a fresh clone.
 // Its arguments are other Node programs, on which the smoke test runs too.
 import assert from 'node:assert/strict'
-import { spawn, spawnSync } from 'node:child_process'
+import { spawn } from 'node:child_process'
 import { once } from 'node:events'
 import fs from 'node:fs'
 import net from 'node:net'
@@ -11,6 +11,7 @@ import { createInterface } from 'node:readline'
 import { pathToFileURL } from 'node:url'
 import { pageNamed } from '../test/docs/pages.js'
 import { findProgram } from '../test/support/programs.js'
+import { auditInstall } from './audit.mjs'
 import { entries, manifest } from './entries.mjs'
 import { root, run } from './run.mjs'
 
@@ -47,14 +48,6 @@ function isLight(dir) {
   console.log(`${packages.length} packages, ${megabytes.toFixed(1)} MB on disk`)
   assert.ok(packages.length <= MAX_PACKAGES, `More than ${MAX_PACKAGES} packages: ${packages.join(', ')}`)
   assert.ok(megabytes <= MAX_MEGABYTES, `More than ${MAX_MEGABYTES} MB`)
-}
-
-/** Not every registry has advisories. Where there are none to be had, this says so and checks nothing. */
-function passesAudit(dir) {
-  const options = { cwd: dir, encoding: 'utf8', shell: process.platform === 'win32' }
-  const { vulnerabilities } = JSON.parse(spawnSync('npm', ['audit', '--json'], options).stdout)
-  if (vulnerabilities) assert.deepEqual(vulnerabilities, {})
-  else console.warn('This registry does not answer npm audit, so the dependencies are not audited.')
 }
 
 /** The build marks where each module of a chunk comes from. */
@@ -141,7 +134,7 @@ npm(root, ['exec', '--no', '--', 'publint', '--strict', tarball])
 
 const installed = install('tarball', `file:${tarball}`)
 await works(installed, [process.execPath, ...process.argv.slice(2).map((node) => path.resolve(node))])
-passesAudit(installed)
+const audited = auditInstall(installed)
 typesCompile(installed)
 await works(install('git', `git+${pathToFileURL(root)}`), [process.execPath])
 
@@ -156,3 +149,4 @@ for (const name of [...EXAMPLES, ...(CHROMIUM ? BROWSER_EXAMPLES : [])]) {
   npm(dir, ['test'], { CHROMIUM, PORT: await freePort() })
 }
 if (CHROMIUM) await tutorialPasses(install('tutorial', `file:${tarball}`), CHROMIUM)
+console.log(`\n${audited}`)
