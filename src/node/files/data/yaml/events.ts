@@ -23,7 +23,8 @@ const MENDS: { reason: RegExp; around: RegExp; onlyIfLoose?: true }[] = [
   { reason: /^end of/, around: /(?<=^(---) .*):/dmy, onlyIfLoose: true },
 ]
 
-const HEADER = /^(?:[ \t]*(?:[#%][^\r\n]*|---[ \t]*)?[\r\n])*/
+const HEADER = /^(?:(?:[ \t]*(?:#[^\r\n]*)?|%[^\r\n]*|---[ \t]*)[\r\n])*/
+const INDENTED_DASHES = /[ \t]+---/y
 const UNPRINTABLE = /[^\t\n\r -~\u0085\u00a0-\ufefe\uff00-\ufffd]/g
 
 let library: typeof Yaml | undefined
@@ -39,9 +40,12 @@ export function readEvents(text: string, file: string, isLoose = false): Yaml.Ev
   // A byte-order mark ends up below a header when files are joined.
   const hasMark = text[start] === '\ufeff' && !/^---/m.test(header)
   let shown = (hasMark ? overwrite(text, start, '\n') : text).replace(UNPRINTABLE, '\ufffd')
-  for (;;) {
+  // The library takes an indented `---` for the start of the document, but it is text.
+  if (!isLoose && matchAt(INDENTED_DASHES, text, start)) shown = overwrite(shown, text.indexOf('-', start), '_')
+  for (let isMended = false; ; isMended = true) {
     const result = parse(shown, isLoose)
-    if (Array.isArray(result)) return result
+    // `fast` says that a scalar holds no escape, which may be true only of the copy.
+    if (Array.isArray(result)) return isMended ? result.map((event) => ({ ...event, fast: false })) : result
     const mended = mend(shown, result, isLoose)
     if (mended === undefined) {
       // Outside any block, later lines may be indented less than the first. A tab does not count as indentation.

@@ -31,7 +31,7 @@ export function explain({ reason, offset }: Fault, text: string, file: string): 
   const invalid = (why: string, at: number): Error => badFile(`Invalid YAML: ${why}.`, file, at)
   const late = NOTICED_LATE.find(([pattern]) => pattern.test(reason))?.[1]
   const isMisplaced = /^(bad indentation of a|end of the stream or)/.test(reason)
-  for (const at of late || (isMisplaced && text[offset] === ':') ? [line, earlier] : [line]) {
+  for (const at of late || isMisplaced ? [line, earlier] : [line]) {
     const unseen = UNSEEN.find(([pattern]) => pattern.test(lines[at - 1]!))?.[1]
     if (unseen) return invalid(unseen, at)
   }

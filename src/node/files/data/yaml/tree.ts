@@ -8,6 +8,7 @@ import { explain, MISPLACED } from './faults.ts'
 /** Space and comments. */
 const GAP = /(?:[ \t\r\n]+|#[^\r\n]*)*/y
 const EXPLICIT_KEY = /\?[ \t\r\n]/y
+const CONTINUED_BY_EMPTY_LINE = /\\(?=\r?\n[ \t]*\r?\n)(?<=(?<!\\)(?:\\\\)*\\)\r?\n[ \t]*/g
 const NO_ENTRIES: YamlEntry[] = []
 
 export interface YamlNode {
@@ -39,7 +40,8 @@ export interface YamlTree {
 }
 
 export function readTree(text: string, file: string): YamlTree {
-  return new TreeBuilder(text, file).document()
+  // A lone carriage return is a line break too. This keeps every offset.
+  return new TreeBuilder(text.replace(/\r(?!\n)/g, '\n'), file).document()
 }
 
 /** Events place only scalars and the starts of collections. What lies between is punctuation, space and comments. */
@@ -125,7 +127,20 @@ class TreeBuilder {
       this.#at = event.valueEnd - Number(written.endsWith('\n'))
       while (!/^.\d?\+/.test(written) && this.#text[this.#at - 1] === '\n') this.#at--
     }
-    node.source = getScalarValue(this.#text, event)
+    const hasEscapes = event.style === SCALAR_STYLE.DOUBLE_QUOTED && !event.fast
+    node.source = hasEscapes ? this.#unescaped(event) : getScalarValue(this.#text, event)
+  }
+
+  /** The library would drop the empty lines after a line that ends in a backslash. */
+  #unescaped(event: Yaml.ScalarEvent): string {
+    const piece = (valueStart: number, valueEnd: number): string =>
+      this.#yaml.getScalarValue(this.#text, { ...event, valueStart, valueEnd })
+    let [value, from] = ['', event.valueStart]
+    for (const match of this.#text.slice(from, event.valueEnd).matchAll(CONTINUED_BY_EMPTY_LINE)) {
+      value += piece(from, event.valueStart + match.index)
+      from = event.valueStart + match.index + match[0].length
+    }
+    return value + piece(from, event.valueEnd)
   }
 
   #collection(node: YamlNode, event: Yaml.MappingEvent | Yaml.SequenceEvent): void {
