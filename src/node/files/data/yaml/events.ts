@@ -1,5 +1,5 @@
 // The one YAML parser. The library keeps to the letter of the standard, so the slips that we accept are let through here.
-import type * as Yaml from 'js-yaml5'
+import type * as Yaml from 'js-yaml'
 import { MAX_NESTING } from '../../../../json/index.ts'
 import { nativeRequire } from '../../native-require.ts'
 import { explain, type Fault, MISPLACED, OUTDENTED } from './faults.ts'
@@ -28,7 +28,7 @@ const INDENTED_DASHES = /[ \t]+---/y
 const UNPRINTABLE = /[^\t\n\r -~\u0085\u00a0-\ufefe\uff00-\ufffd]/g
 
 let library: typeof Yaml | undefined
-export const yamlLibrary = (): typeof Yaml => (library ??= nativeRequire('js-yaml5') as typeof Yaml)
+export const yamlLibrary = (): typeof Yaml => (library ??= nativeRequire('js-yaml') as typeof Yaml)
 
 /**
  * Events hold offsets and no text. So the parser is shown a copy in which what it would refuse is swapped, character

@@ -1,5 +1,5 @@
 // YAML straight to values, with the caller's own types. Any value may be a key, and lines in quotes need no indentation.
-import type * as Yaml from 'js-yaml5'
+import type * as Yaml from 'js-yaml'
 import { messageOf } from '../../../../common/index.ts'
 import { badFile } from '../../file-error.ts'
 import { readEvents, yamlLibrary } from './events.ts'

@@ -1,5 +1,5 @@
 // A YAML document as nodes that know where in the text they start and end.
-import type * as Yaml from 'js-yaml5'
+import type * as Yaml from 'js-yaml'
 import { badFile } from '../../file-error.ts'
 import { lineAt } from '../../lines.ts'
 import { readEvents, yamlLibrary } from './events.ts'
