@@ -69,7 +69,7 @@ test.each(['', '/v1'])('the most specific file answers before the rest has loade
 test('a module that shares something with others runs before any answer, and in its turn', async () => {
   const adding = (word) => `import { seen } from './_seen.js'\nseen.push('${word}')\nexport default () => seen`
   const { ask } = await startEarly({
-    ...slowModules(40),
+    ...slowModules(60),
     'mocks/_seen.js': 'export const seen = []',
     'mocks/a.get.js': adding('a'),
     'mocks/b.js': `import { seen } from './_seen.js'\nseen.push('b')\nexport default {}`,
@@ -82,7 +82,7 @@ test('a module that shares something with others runs before any answer, and in 
 
 test('a miss, the control API and the banner wait for every file', async () => {
   const { ask, output } = await startEarly({
-    ...slowModules(40),
+    ...slowModules(60),
     'mocks/a.js': `export default { 'GET /a': 1 }`,
     'mocks/b.json': 1,
     'mocks/c.rules.json': [{ route: 'GET /c' }],
@@ -92,15 +92,15 @@ test('a miss, the control API and the banner wait for every file', async () => {
   const [, miss, routes] = await Promise.all([ask('/users'), ask('/0/slow9x'), ask('/__mockyard/api/routes')])
   expect(miss).toMatch(/^404 .*GET \/0\/slow9"/s)
   const listed = JSON.parse(routes.slice(4)).map(({ route }) => route)
-  expect(listed).toHaveLength(44)
+  expect(listed).toHaveLength(64)
   expect(listed.filter((route) => !route.includes('slow'))).toEqual(['GET /b', 'GET /c', 'GET /users', 'GET /a'])
-  await expect.poll(output).toContain('44 rules')
+  await expect.poll(output).toContain('64 rules')
   expect(output()).toContain('zebra.json:1')
 })
 
 test('a broken file has the same effect as later', async () => {
   const { ask } = await startEarly({
-    ...slowModules(40),
+    ...slowModules(60),
     'mocks/users/me.json': '{ "a": }',
     'mocks/users/[id].json': 1,
   })
@@ -111,13 +111,13 @@ test('a broken file has the same effect as later', async () => {
 
 test("a plugin's hooks and set-up come before the first answer", async () => {
   const { ask } = await startEarly({
-    ...slowModules(40),
+    ...slowModules(60),
     'mocks/users.json': [],
     'mockyard.config.js': `export default { plugins: [{ name: 'p', async setup(control) {
       await control.stub({ 'GET /users': { routes: (await control.routes()).length } })
     } }] }`,
   })
-  expect(await ask('/users')).toBe('200 {"routes":41}')
+  expect(await ask('/users')).toBe('200 {"routes":61}')
 })
 
 test('an edit shows that was made while the folder was still loading', async () => {

@@ -8,6 +8,8 @@ import { kindOfMock } from './name.ts'
 import { placeOf } from './place.ts'
 import { isModule } from './read.ts'
 
+/** So few load in a moment, and deferring them gains nothing. */
+const FEW_FILES = 50
 /** How many files load before requests get their turn. */
 const FILES_PER_TURN = 8
 /** The start of a file's path that is surely in its route too, letter for letter. */
@@ -30,6 +32,7 @@ export class DeferredFiles {
 
   /** Keeps the files that can wait, and gives the others. */
   sift(files: string[], roots: string[]): string[] {
+    if (files.length <= FEW_FILES) return files
     const [data, modules, urgent]: [string[], string[], string[]] = [[], [], []]
     for (const file of files) {
       const place = placeOf(file, roots)
