@@ -45,6 +45,7 @@ export async function decompressBody(
   encoding: string | undefined,
   limit: number,
 ): Promise<Uint8Array> {
+  if (!encoding) return bytes
   const { decompress, isEncoded, unknownCoding } = await loadCodings()
   if (!isEncoded(encoding)) return bytes
   const unknown = unknownCoding(encoding)
