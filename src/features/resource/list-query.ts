@@ -19,8 +19,14 @@ const JSON_SERVER: Record<Part, string[]> = {
   search: ['q'],
 }
 
-/** `callback` and `_` are what jQuery adds. */
-const NO_FILTERS = ['_embed', '_expand', 'callback', '_']
+/** `callback` and `_` are what jQuery adds. The mark lets a page that has no resource leave all of this out. */
+const NO_FILTERS = /* @__PURE__ */ (() => [
+  ...Object.values(JSON_SERVER).flat(),
+  '_embed',
+  '_expand',
+  'callback',
+  '_',
+])()
 
 export function readListQuery(query: Query, names?: QueryNames): ListQuery {
   // A form sends the fields that were left blank too.
@@ -33,8 +39,7 @@ export function readListQuery(query: Query, names?: QueryNames): ListQuery {
     ]
     return spellings.map(valuesOf).find((values) => values.join() !== '') ?? []
   }
-  const reserved = [...Object.values(JSON_SERVER).flat(), ...NO_FILTERS, ...own]
-  const filters = Object.keys(query).filter((name) => !reserved.includes(name))
+  const filters = Object.keys(query).filter((name) => !NO_FILTERS.includes(name) && !own.includes(name))
   return {
     ...(mapValues(JSON_SERVER, (_, part) => read(part as Part)) as Record<Part, string[]>),
     filters: filters
