@@ -122,12 +122,13 @@ export class Host {
     // Most requests are answered on the spot, and need no listener for their end.
     const isInstant = !isPromise(outcome) && outcome.kind === 'answer' && !isStream(outcome.body)
     const open = isInstant ? undefined : this.#follow(request, context)
-    if (isPromise(outcome)) void outcome.then((made) => this.#deliverSoon(made, made.kind === 'relay', context, open))
-    else this.#deliverSoon(outcome, isInstant, context, open)
+    if (isPromise(outcome)) void outcome.then((made) => this.#deliverSoon(made, context, open))
+    else this.#deliverSoon(outcome, context, open)
   }
 
-  #deliverSoon(outcome: Outcome, canWait: boolean, context: RequestContext, open: OpenRequest | undefined): void {
-    if (canWait && canWaitToWrite(context.request as NodeRequest))
+  /** Instant answers, which are never `open`, and relayed ones go out in batches. */
+  #deliverSoon(outcome: Outcome, context: RequestContext, open: OpenRequest | undefined): void {
+    if ((!open || outcome.kind === 'relay') && canWaitToWrite(context.request as NodeRequest))
       this.#batch.add(() => this.#deliver(outcome, context, open))
     else this.#deliver(outcome, context, open)
   }
