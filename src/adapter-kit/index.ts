@@ -105,6 +105,7 @@ export {
   type WatchOptions,
   withForwardSlashes,
   writeAtomic,
+  YAML_NOT_FINITE,
   yamlLibrary,
   yamlType,
 } from '../node/files/index.ts'

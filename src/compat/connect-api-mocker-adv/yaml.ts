@@ -1,12 +1,18 @@
 // The YAML that these files were written in: dates, the numbers of YAML 1.1 and `!env`. Mockyard's own has none of them.
 import type { IncomingMessage } from 'node:http'
-import { type Fields, numberInYaml11, parseLooseYaml, yamlLibrary, yamlType } from '../../adapter-kit/index.ts'
+import {
+  type Fields,
+  numberInYaml11,
+  parseLooseYaml,
+  YAML_NOT_FINITE,
+  yamlLibrary,
+  yamlType,
+} from '../../adapter-kit/index.ts'
 
 // Digits after a leading zero are octal or else text, so a postcode such as 08540 keeps its zero.
 const INTEGER = /^[-+]?(0b[01_]+|0x[\da-fA-F_]+|0[0-7_]*|[1-9][\d_]*(:[0-5]?\d)*)(?<!_)$/
 const DECIMAL = /^([-+]?(0|[1-9][\d_]*)(\.[\d_]*)?|\.[\d_]+)([eE][-+]?\d+)?(?<!_)$/
 const BASE_60_DECIMAL = /^[-+]?\d[\d_]*(:[0-5]?\d)+\.[\d_]*(?<!_)$/
-const NOT_FINITE = /^([-+]?\.(inf|Inf|INF)|\.(nan|NaN|NAN))$/
 const DATE = /^(\d{4})-(\d\d)-(\d\d)$/
 const TIME =
   /^(\d{4})-(\d\d?)-(\d\d?)(?:[Tt]|[ \t]+)(\d\d?):(\d\d):(\d\d)(?:\.(\d{0,3})\d*)?(?:[ \t]*(?:Z|([-+])(\d\d?)(?::(\d\d))?))?$/
@@ -19,7 +25,7 @@ export function parseMockYaml(text: string, file: string, req: IncomingMessage):
       forms.some((form) => form.test(written)) ? numberInYaml11(written) : undefined
   return parseLooseYaml(text, file, [
     yamlType('int', numberIn(INTEGER)),
-    yamlType('float', numberIn(DECIMAL, BASE_60_DECIMAL, NOT_FINITE)),
+    yamlType('float', numberIn(DECIMAL, BASE_60_DECIMAL, YAML_NOT_FINITE)),
     yamlType('timestamp', dateOf),
     defineScalarTag('!env', { resolve: (path) => valueAt(path, req), identify: () => false }),
     { ...legacyMapTag, tagName: 'tag:yaml.org,2002:set' },

@@ -1,7 +1,7 @@
 // The reader of mock files keeps every digit and position. For megabytes, this one takes less time and memory.
 import { type Fields, LIMITS } from '../../../common/index.ts'
 import { type DataPath, parseHoldingLongIntegers } from '../../../json/index.ts'
-import { type Data, lineFinder, parseLooseYaml, yamlType } from '../../files/index.ts'
+import { type Data, lineFinder, parseLooseYaml, YAML_NOT_FINITE, yamlType } from '../../files/index.ts'
 
 export type LargeData = Pick<Data, 'value' | 'lineOf' | 'jsonAt'>
 
@@ -10,7 +10,6 @@ const MAX_GROWTH = 2
 
 const INTEGER = /^[-+]?(0b[01]+|0o[0-7]+|0x[\da-fA-F]+|\d+)$/
 const DECIMAL = /^([-+]?\d+(\.\d*)?|\.\d+)([eE][-+]?\d+)?$/
-const NOT_FINITE = /^([-+]?\.(inf|Inf|INF)|\.(nan|NaN|NAN))$/
 
 /** Gives nothing if the text has any fault, so that the usual reader can name it. */
 export function parseLargeYaml(text: string): LargeData | undefined {
@@ -32,7 +31,7 @@ function integerOf(text: string): unknown {
 }
 
 function decimalOf(text: string): number | undefined {
-  if (NOT_FINITE.test(text)) return Number(text.replace(/\.inf/i, 'Infinity'))
+  if (YAML_NOT_FINITE.test(text)) return Number(text.replace(/\.inf/i, 'Infinity'))
   return DECIMAL.test(text) ? finite(text) : undefined
 }
 

@@ -6,8 +6,10 @@ type Form = [type: string, pattern: RegExp, toJson: (source: string) => string]
 
 const exact = (source: string): string => toJsonNumber(source)!
 
+export const YAML_NOT_FINITE: RegExp = /^([-+]?\.(inf|Inf|INF)|\.(nan|NaN|NAN))$/
+
 const NULL: Form = ['null', /^(~|[Nn]ull|NULL|)$/, () => 'null']
-const NOT_FINITE: Form = ['float', /^([-+]?\.(inf|Inf|INF)|\.(nan|NaN|NAN))$/, () => 'null']
+const NOT_FINITE: Form = ['float', YAML_NOT_FINITE, () => 'null']
 
 const VERSION_1_2: Form[] = [
   NULL,
